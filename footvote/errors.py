@@ -1,0 +1,53 @@
+"""What can go wrong, in words that name the cause and the cure."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+# A message lists this many bad rows; the rest stay in `DataError.problems`.
+SHOWN_PROBLEMS = 200
+
+
+@dataclass(frozen=True)
+class Problem:
+    """One bad value, and the rule that it breaks."""
+
+    file: str
+    line: int | None
+    column: str | None
+    value: str | None
+    rule: str
+
+    def __str__(self) -> str:
+        place = self.file if self.line is None else f"{self.file}, line {self.line}"
+        if self.column is not None:
+            place += f", {self.column}"
+        if self.value is not None:
+            place += f" = {self.value!r}"
+        return f"{place}: {self.rule}"
+
+
+class FootvoteError(Exception):
+    """A failure that the user can act on. Trying again unchanged will not help."""
+
+
+class DataError(FootvoteError, ValueError):
+    """The data is wrong, or cannot be ranked. `problems` holds every bad row."""
+
+    def __init__(self, message: str, problems: Iterable[Problem] = ()) -> None:
+        self.message = message
+        self.problems = tuple(problems)
+        super().__init__(message, self.problems)
+
+    def __str__(self) -> str:
+        lines = [self.message, *(f"  {p}" for p in self.problems[:SHOWN_PROBLEMS])]
+        if (more := len(self.problems) - SHOWN_PROBLEMS) > 0:
+            lines.append(f"  ... and {more:,} more; --debug lists them all")
+        return "\n".join(lines)
+
+
+class UsageError(FootvoteError, ValueError):
+    """A setting or an argument is wrong, whatever the data."""
+
+
+class WarehouseError(FootvoteError):
+    """The warehouse is missing, damaged or of a newer format."""
