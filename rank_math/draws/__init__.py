@@ -1,0 +1,6 @@
+"""Intervals for scores and ranks: `prepare` once, `draw` in any chunks, then `summarize`."""
+
+from rank_math.draws.plan import Draws, Plan, chunks, draw, prepare
+from rank_math.draws.summary import Uncertainty, summarize
+
+__all__ = ["Draws", "Plan", "Uncertainty", "chunks", "draw", "prepare", "summarize"]

@@ -1,0 +1,91 @@
+"""Gamma draws for a whole batch at a time, of any shape: whole, fractional, tiny or huge."""
+
+import math
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from rank_math.draws.lanes import (
+    any_less,
+    compiled,
+    exp,
+    fma,
+    if_less,
+    inner,
+    larger,
+    load,
+    log,
+    probit_ratio,
+    spread,
+    sqrt,
+    store,
+    uniform,
+)
+from rank_math.draws.resample import LOG_FLOOR
+from rank_math.draws.sample import Columns, Index
+from rank_math.model import Floats, Ints
+
+# A product of this many uniforms, each at least 2^-24, cannot underflow.
+PRODUCT_LIMIT = 5
+
+
+@inner
+def _gamma(state: NDArray[np.uint32], shape: float) -> Any:
+    if shape <= 0:
+        return spread(0.0)
+    if shape <= PRODUCT_LIMIT and shape == int(shape):
+        product = uniform(state)
+        left = shape
+        while left > 1:
+            product *= uniform(state)
+            left -= 1
+        return 0.0 - log(product)
+
+    # Marsaglia and Tsang (2000): accept d (1 + t)³, for a normal t of variance 1 / 9d.
+    d = shape + (shape < 1) - 1 / 3
+    c = 1 / math.sqrt(9 * d)
+    out = spread(0.0)
+    while True:
+        x = fma(uniform(state), 2.0, -1.0)
+        t = c * x * probit_ratio(sqrt(0.0 - log((1.0 - x) * (1.0 + x))))
+        u, v, square = uniform(state), 1.0 + t, t * t
+        value = d * v * v * v
+        # This bound settles nearly every lane, and keeps its precision when d is huge.
+        sure = if_less(0.75 * d * square * square, (1.0 - u) * v / larger(v, 1.0), value, 0.0)
+        out = if_less(0.0, out, out, sure)
+        if any_less(out, 1e-37):
+            excess = log(larger(v, 1e-30)) - t + square * (0.5 - t * (1 / 3))
+            out = if_less(0.0, out, out, if_less(log(u), 3 * d * excess, value, 0.0))
+        if not any_less(out, 1e-37):
+            break
+    if shape < 1:
+        log_u = log(uniform(state))
+        floor = larger(fma(log_u, 2.0, LOG_FLOOR + math.log(shape)), -80.0)
+        out *= exp(larger(log_u / shape, floor))
+    return out
+
+
+@compiled
+def fill(state: NDArray[np.uint32], shapes: Floats, out: Columns) -> None:
+    for k in range(len(shapes)):
+        store(out, k, _gamma(state, shapes[k]))
+
+
+@compiled
+def add_records(
+    state: NDArray[np.uint32],
+    starts: Ints,
+    copies: Floats,
+    target: Index,
+    cell: Index,
+    amount: Floats,
+    cells: Columns,
+    winners: Columns,
+) -> None:
+    """Give each record one weight, and add it to all the cells that the record feeds."""
+    for r in range(len(copies)):
+        weight = _gamma(state, copies[r])
+        store(winners, target[r], load(winners, target[r]) + weight)
+        for e in range(starts[r], starts[r + 1]):
+            store(cells, cell[e], fma(weight, amount[e], load(cells, cell[e])))
