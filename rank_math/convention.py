@@ -13,7 +13,7 @@ from rank_math.wilson import Z, total_from_bound, total_from_length
 # A figure this close to a round one is that round one, even after a trip through single precision.
 _NOISE = 6e-8
 _FINEST_DIGITS = 7
-# Totals tried per row, first and (if none fits) second. A wider range is sampled evenly, which
+# Totals tried per row, first and (if none fits) second. A wider range is sampled, which
 # happens only from thousands of choices on, where a total is known to a few percent at best.
 _TRIES = (256, 4096)
 _BLOCK = 1 << 16
@@ -154,7 +154,12 @@ def _middle_fit(
     """Per row: the middle (k, M) that fits, and the least and greatest M that do."""
     row = np.repeat(np.arange(len(tries)), tries)
     step = np.arange(len(row)) - (np.cumsum(tries) - tries)[row]
-    total = first[row] + np.round(step * ((last - first) / np.maximum(tries - 1, 1))[row])
+    total = first[row] + step
+    if (sampled := (last - first >= tries)[row]).any():
+        # Evenly in the width, which is what was rounded; evenly in M would favour large totals.
+        wide, narrow = first[row] ** -0.5, last[row] ** -0.5
+        spaced = (wide + (narrow - wide) * step / np.maximum(tries - 1, 1)[row]) ** -2
+        total = np.where(sampled, np.round(spaced), total)
     z2 = z[row] ** 2
 
     def chose(figures: Floats) -> list[Floats]:
