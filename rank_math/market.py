@@ -16,9 +16,9 @@ from rank_math.model import Evidence, Floats, Ints, Mask, Records
 SIZE_RANGE = 50
 BANDS, REGIONS = 40, 8
 # How far a student's offers lie from their ability, as a share of all students.
-REACH = 0.14
+REACH = 0.12
 # The chance of 1, 2, ... 8 offers, before repeats are dropped.
-OFFERS = np.array([0.14, 0.21, 0.22, 0.17, 0.11, 0.07, 0.05, 0.03])
+OFFERS = np.full(8, 1 / 8)
 # The admissions figures cover all students, of whom the survey reaches at most a tenth.
 COHORT_PER_SURVEYED, COHORT_PER_COLLEGE = 10, 2_000
 
@@ -34,7 +34,7 @@ class Survey:
     enrolled: Floats
 
     def evidence(self, *, by_student: bool, admissions: bool = True) -> Evidence:
-        """As student records, or as their pair counts; without `admissions`, yields are surveyed."""
+        """As student records or as pair counts. Without `admissions`, yields are surveyed."""
         n, chosen = len(self.admitted), self.college[self.accepted]
         student, declined = self.student[~self.accepted], self.college[~self.accepted]
         ones = np.ones(len(student))
@@ -111,7 +111,7 @@ def market(colleges: int, rng: np.random.Generator) -> Market:
     home = (np.arange(regions)[:, None] == rng.integers(regions, size=colleges)) & ~national
     ability = (np.arange(BANDS)[:, None] + 0.5) / BANDS
     near = np.exp(-0.5 * ((ability - standing) / max(REACH, 2 / colleges)) ** 2)
-    offered = (near[:, None] * np.where(national, 1, 0.5 + 0.5 * regions * home)).reshape(
+    offered = (near[:, None] * np.where(national, 1, 0.6 + 0.4 * regions * home)).reshape(
         -1, colleges
     )
     appeal = np.tile(np.exp(quality + 0.3 * home), (BANDS, 1))

@@ -1,11 +1,17 @@
-"""The steps that solve a batch of chains. No step subtracts, so no score turns negative.
+"""The steps that solve a batch of chains. Flows are only ever added, so none turns negative.
 
 The unknown x balances the flows: x[j] out[j] = Σ x[i] W[i,j], where out is the row sum of W.
 """
 
-from rank_math.draws.lanes import any_less, compiled, fma, larger, load, spread, store
+import math
+from typing import Any
+
+from rank_math.draws.lanes import prefetch, exp, inner, log, sqrt, any_less, compiled, fma, larger, load, spread, store
 from rank_math.draws.sample import Columns, Index
 from rank_math.model import Ints
+
+# The passes are bound by memory, and go faster when they ask this many cells ahead.
+AHEAD = 32
 
 
 @compiled
@@ -13,6 +19,7 @@ def add_rows(starts: Ints, source: Index, cells: Columns, pull: Columns, out: Co
     for j in range(len(pull)):
         scale = load(pull, j)
         for e in range(starts[j], starts[j + 1]):
+            prefetch(cells, e + AHEAD)
             store(out, source[e], fma(load(cells, e), scale, load(out, source[e])))
 
 
@@ -24,6 +31,7 @@ def sweep(
     for j in range(len(x)):
         inflow = spread(0.0)
         for e in range(starts[j], starts[j + 1]):
+            prefetch(cells, e + AHEAD)
             inflow = fma(load(cells, e), load(x, source[e]), inflow)
         store(x, j, fma(inflow, load(gain, j), load(extra, j)))
 
@@ -43,6 +51,7 @@ def add_flows(
     for j in range(len(x)):
         scale, row = load(pull, j), group[j] * groups
         for e in range(starts[j], starts[j + 1]):
+            prefetch(cells, e + AHEAD)
             i = source[e]
             place = row + group[i]
             store(flows, place, fma(load(cells, e) * scale, load(x, i), load(flows, place)))
@@ -83,15 +92,65 @@ def eliminate(flows: Columns, factors: Columns, linked: Index) -> int:
 
 
 @compiled
-def advance(x: Columns, weight: Columns, before: Columns, step: Columns) -> None:
-    """Scale x so that the scores, x * weight, sum to 1; then note its largest relative change."""
-    total, ratio = spread(0.0), spread(1.0)
+def advance(x: Columns, weight: Columns, before: Columns, moves: Columns, size: Columns) -> None:
+    """Scale x so that the scores, x * weight, sum to 1. Note how far each log x has moved."""
+    total, longest = spread(0.0), spread(0.0)
     for j in range(len(x)):
         total = fma(load(x, j), load(weight, j), total)
     scale = 1.0 / total
     for j in range(len(x)):
-        new, old = load(x, j) * scale, load(before, j)
-        ratio = larger(larger(new / old, old / new), ratio)
+        new = load(x, j) * scale
+        move = log(new / load(before, j))
+        longest = larger(larger(move, 0.0 - move), longest)
         store(x, j, new)
-        store(before, j, new)
-    store(step, 0, ratio - 1.0)
+        store(moves, j, move)
+    store(size, 0, longest)
+
+
+@compiled
+def accelerate(x: Columns, moves: Columns, past: Columns, cycle: int, size: Columns) -> None:
+    """Anderson acceleration: jump to where the last few cycles say that log x would not move.
+
+    `past` holds the last moves and the last jump, then pairs of differences between cycles: in
+    the moves, kept orthonormal, and in log x.
+    """
+    n, depth = len(x), len(past) // 2 - 1
+    known = min(cycle, depth)
+    new = 2 * n * (1 + (cycle + depth - 1) % depth)
+    for j in range(n):
+        move = load(moves, j)
+        store(past, new + j, move - load(past, j))
+        store(past, new + n + j, move + load(past, n + j))
+        store(past, j, move)
+        store(past, n + j, 0.0)
+    for old in range(2 * n, 2 * n * (known + 1), 2 * n):
+        if old != new:
+            overlap = 0.0 - _dot(past, old, new, n)
+            for j in range(2 * n):
+                store(past, new + j, fma(overlap, load(past, old + j), load(past, new + j)))
+    # Differences that are mere rounding error must not be stretched to unit length.
+    scale = 1.0 / sqrt(_dot(past, new, new, n) + 1e-13 * n)
+    for j in range(2 * n):
+        store(past, new + j, load(past, new + j) * scale)
+    for old in range(2 * n, 2 * n * (known + 1), 2 * n):
+        share = 0.0 - _dot(past, old, 0, n)
+        for j in range(n):
+            store(past, n + j, fma(share, load(past, old + n + j), load(past, n + j)))
+    longest = spread(1e-30)
+    for j in range(n):
+        jump = load(past, n + j)
+        longest = larger(larger(jump, 0.0 - jump), longest)
+    scale = 1.0 / larger(longest, 1.0)
+    for j in range(n):
+        jump = load(past, n + j) * scale
+        store(past, n + j, jump)
+        store(x, j, load(x, j) * exp(jump - 1.0) * math.e)
+    store(size, 1, longest)
+
+
+@inner
+def _dot(rows: Columns, a: int, b: int, n: int) -> Any:
+    total = spread(0.0)
+    for j in range(n):
+        total = fma(load(rows, a + j), load(rows, b + j), total)
+    return total

@@ -4,23 +4,33 @@ The vectors are explicit, so the kernel's speed does not hang on the auto-vector
 ever reordered. LLVM splits them to fit the processor. Nothing here checks an index.
 """
 
+import math
 import operator
 from collections.abc import Callable, Sequence
 from typing import Any, TypeVar, cast
 
+import numpy as np
 from llvmlite import ir
 from numba import njit, types
 from numba.core import cgutils
 from numba.core.typing.templates import AbstractTemplate, infer_global
 from numba.extending import intrinsic, lower_builtin, models, register_model
 
-from rank_math.draws.sample import LANES
+from rank_math.draws.sample import LANES, Columns
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 FLOATS = ir.VectorType(ir.FloatType(), LANES)
 WORDS = ir.VectorType(ir.IntType(32), LANES)
 LN2 = 0.6931471805599453
+
+
+def rows(*shape: int) -> Columns:
+    """Zeros, with every row of lanes starting on a cache line."""
+    count = math.prod(shape) * LANES
+    raw = np.zeros(count + 16, np.float32)
+    skip = -raw.ctypes.data % 64 // 4
+    return raw[skip : skip + count].reshape(*shape, LANES)
 
 
 def compiled(function: Function) -> Function:
@@ -131,6 +141,19 @@ def _store(_: Any, array: Any, row: Any, value: Any) -> Any:
     return (types.none(array, row, value), lower) if _is_rows(array) else None
 
 
+def _prefetch(_: Any, array: Any, row: Any) -> Any:
+    """Ask for a row that will soon be read. It may lie past the end: a prefetch cannot fault."""
+
+    def lower(context: Any, builder: Any, _: Any, args: Any) -> None:
+        place, word = _row(context, builder, array, *args, ir.IntType(8)), ir.IntType(32)
+        kind = ir.FunctionType(ir.VoidType(), [place.type, word, word, word])
+        function = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
+        for line in range(0, 4 * LANES, 64):
+            builder.call(function, [builder.gep(place, [word(line)]), word(0), word(3), word(1)])
+
+    return types.none(array, row), lower
+
+
 def _is_rows(array: Any) -> bool:
     return bool(array.dtype == types.float32 and array.layout == "C")
 
@@ -155,7 +178,7 @@ def _uniform(_: Any, state: Any) -> Any:
     return lanes(state), lower
 
 
-load, store, uniform = intrinsic(_load), intrinsic(_store), intrinsic(_uniform)
+load, store, prefetch, uniform = map(intrinsic, (_load, _store, _prefetch, _uniform))
 
 
 @_lanewise()
@@ -218,4 +241,4 @@ def probit_ratio(builder: Any, t: Any) -> Any:
 
 
 # Fitted by least squares at Chebyshev nodes, for t from 0 to 4.
-PROBIT = (-0.0487198705, 0.0166949426, 0.235955427, -0.0888585553, -0.506799454, 0.228880943, 0.649966004, -0.399611702, -0.553719261, 0.549236862, 0.297941667, -0.801404151, 0.638460727, 2.58354233, 2.62870852)  # fmt: skip
+PROBIT = (-0.0487198705, 0.0166949426, 0.235955427, -0.0888585553, -0.506799454, 0.228880943, 0.649966004, -0.399611702, -0.553719261, 0.549236862, 0.297941667, -0.801404151, 0.638460727, 2.58354233, 2.62870852)

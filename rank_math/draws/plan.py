@@ -79,7 +79,7 @@ def prepare(
     if tuned is None:
         tuned = work * draws > TINY_JOB or sample.n > STACK_LIMIT or sample.leaked is not None
     if tuned:
-        from rank_math.draws.tuned import choose
+        from rank_math.draws.strategy import choose
 
         if (strategy := choose(sample, chain, scores)) is not None:
             return Plan(method, draws, seed, scores, sample, LANES, strategy)

@@ -28,6 +28,7 @@ from rank_math.model import Floats, Ints
 
 # A product of this many uniforms, each at least 2^-24, cannot underflow.
 PRODUCT_LIMIT = 5
+FILL_AHEAD = 256
 
 
 @inner
@@ -67,14 +68,15 @@ def _gamma(state: NDArray[np.uint32], shape: float) -> Any:
 
 
 @compiled
-def fill(state: NDArray[np.uint32], shapes: Floats, out: Columns) -> None:
-    for k in range(len(shapes)):
+def fill(state: NDArray[np.uint32], shapes: Floats, out: Columns, start: int, stop: int) -> None:
+    for k in range(start, stop):
         store(out, k, _gamma(state, shapes[k]))
 
 
 @compiled
-def add_records(
+def fill_with_records(
     state: NDArray[np.uint32],
+    counts: Floats,
     starts: Ints,
     copies: Floats,
     target: Index,
@@ -84,8 +86,15 @@ def add_records(
     winners: Columns,
 ) -> None:
     """Give each record one weight, and add it to all the cells that the record feeds."""
+    filled = np.int64(0)
     for r in range(len(copies)):
         weight = _gamma(state, copies[r])
         store(winners, target[r], load(winners, target[r]) + weight)
         for e in range(starts[r], starts[r + 1]):
+            if cell[e] >= filled:
+                # Only just ahead of the records, so that they find their cells in the cache.
+                ahead = min(cell[e] + FILL_AHEAD, len(counts))
+                fill(state, counts, cells, filled, ahead)
+                filled = ahead
             store(cells, cell[e], fma(weight, amount[e], load(cells, cell[e])))
+    fill(state, counts, cells, filled, len(counts))

@@ -1,0 +1,99 @@
+"""Solving a batch of chains, by aggregation and disaggregation with Anderson acceleration.
+
+A cycle solves the small chain between groups exactly, then sweeps over the alternatives. With one
+alternative to a group the first step is enough, and on a well-knit chain the second is.
+"""
+
+import numpy as np
+
+from rank_math.draws import kernel
+from rank_math.draws.lanes import rows
+from rank_math.draws.resample import Batch
+from rank_math.draws.sample import LANES, Columns, Sample, Strategy
+from rank_math.model import Mask
+
+# The relative error allowed in each score of a draw: this, or less where draws hardly differ.
+TOLERANCE, TOLERANCE_OF_SPREAD = 1e-3, 0.01
+# Moves this small are rounding error.
+NOISE = 2e-6
+MAX_CYCLES = 300
+# Cycles that the acceleration remembers.
+DEPTH = 6
+
+
+class Solver:
+    """The state of one batch on its way to the scores."""
+
+    def __init__(self, sample: Sample, batch: Batch, strategy: Strategy) -> None:
+        n, self.strategy, self.leaks = sample.n, strategy, batch.kept is not None
+        self.cells = (sample.starts, sample.source, batch.cells)
+        self.pull, self.out, self.gain, self.weight, self.extra = rows(5, n)
+        self.x, self.before, self.moves = rows(3, n)
+        self.pull[:] = batch.pull
+        kernel.add_rows(*self.cells, self.pull, self.out)
+        if batch.kept is not None:
+            self.out /= batch.kept
+            self.lost = (self.out * (1 - batch.kept)).astype(np.float32)
+        np.divide(self.pull, self.out, out=self.gain)
+        self.weight[:] = self.out / batch.leave
+        self.x[:] = strategy.scores[:, None] / self.weight
+        # What leaks goes to a group 0 of its own, which hands it back in proportion to the scores.
+        self.group = strategy.group + np.int32(self.leaks)
+        groups = int(self.group.max()) + 1
+        self.flows, self.factors = rows(groups, groups), rows(groups)
+        self.linked = np.empty(groups, np.int32)
+        self.sizes = rows(2)  # of the last move, and of the last jump
+        self.coarse = groups > 1 + self.leaks
+        self.exact = groups == n and not self.leaks
+        self.work = 0
+
+    def scores(self) -> Columns:
+        return self.x * self.weight
+
+    def cycle(self) -> None:
+        x = self.x
+        self.before[:] = x
+        if self.coarse:
+            self.flows.fill(0)
+            kernel.add_flows(*self.cells, self.pull, x, self.group, self.flows)
+            if self.leaks:
+                np.add.at(self.flows[0], self.group, x * self.lost)
+                np.add.at(self.flows[:, 0], self.group, self.scores() * self.flows[0].sum(axis=0))
+            self.work = kernel.eliminate(self.flows, self.factors, self.linked)
+            x *= self.factors[self.group]
+        for _ in range(0 if self.exact else self.strategy.sweeps):
+            if self.leaks:
+                scores = self.scores()
+                self.extra[:] = (x * self.lost).sum(axis=0) / scores.sum(axis=0) * scores / self.out
+            kernel.sweep(*self.cells, self.gain, self.extra, x)
+        kernel.advance(x, self.weight, self.before, self.moves, self.sizes)
+
+    def settle(self) -> tuple[Columns, Mask]:
+        """The log scores, and the lanes in which they can be trusted."""
+        self.cycle()
+        if self.exact:
+            scores, settled = self.scores(), np.ones(LANES, bool)
+        else:
+            scores, settled = self._iterate()
+        total = scores.sum(axis=0)
+        settled &= np.isfinite(total) & (scores.min(axis=0) > 1e-30)
+        return np.log(scores / total), settled & ((scores / self.weight).min(axis=0) > 1e-36)
+
+    def _iterate(self) -> tuple[Columns, Mask]:
+        move, jump = self.sizes
+        tolerance = np.minimum(TOLERANCE, TOLERANCE_OF_SPREAD * move)
+        # The moves still to come add up to a geometric series. A draw that mixes more slowly than
+        # the estimated chain shows in the jump, which is the acceleration's measure of the error.
+        to_come = max(1.0, self.strategy.rate / (1 - self.strategy.rate))
+        past, scores = rows(2 * DEPTH + 2, len(self.x)), rows(len(self.x))
+        settled = np.zeros(LANES, bool)
+        for cycle in range(MAX_CYCLES):
+            kernel.accelerate(self.x, self.moves, past, cycle, self.sizes)
+            close = (np.maximum(move * to_come, 2 * jump) < tolerance) | (move < NOISE)
+            if (fresh := close & ~settled).any():
+                np.copyto(scores, self.scores(), where=fresh)
+                settled |= fresh
+            if (settled | ~np.isfinite(move)).all():
+                break
+            self.cycle()
+        return scores, settled
