@@ -51,3 +51,13 @@ class UsageError(FootvoteError, ValueError):
 
 class WarehouseError(FootvoteError):
     """The warehouse is missing, damaged or of a newer format."""
+
+
+class DataWarning(UserWarning):
+    """A reason to look at a ranking before publishing it."""
+
+
+def combined(errors: Iterable[DataError]) -> DataError:
+    errors = list(errors)
+    message = "\n".join(dict.fromkeys(error.message for error in errors))
+    return DataError(message, (problem for error in errors for problem in error.problems))

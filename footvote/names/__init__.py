@@ -1,0 +1,1 @@
+"""Deciding which spellings name the same alternative. Similarity only ever suggests."""

@@ -1,0 +1,91 @@
+"""A ranking with all its tables, whether just computed or read from a warehouse."""
+
+from collections.abc import Callable, Iterable, Mapping
+from functools import cached_property
+
+import pandas as pd
+
+from footvote.inputs import Inputs
+from footvote.kinds import Field
+from footvote.model import Model, estimate
+from footvote.notes import Note
+from footvote.schema import tables
+from footvote.settings import Settings
+from rank_math.model import Solution
+from rank_math.solve import solve
+
+
+class Ranking:
+    """Each table has the columns of the warehouse's table of the same name."""
+
+    def __init__(
+        self,
+        found: Mapping[str, pd.DataFrame],
+        notes: Iterable[Note],
+        settings: Settings,
+        inputs: Callable[[], Inputs],
+        *,
+        version: int | None = None,
+        second_eigenvalue: float | None = None,
+        model: Model | None = None,
+        solution: Solution | None = None,
+    ) -> None:
+        self._tables, self._inputs = found, inputs
+        self._model, self._solution = model, solution
+        self.notes = tuple(notes)
+        self.settings = settings
+        self.version = version
+        self.second_eigenvalue = second_eigenvalue
+
+    def frame(self, name: str) -> pd.DataFrame:
+        return self._tables[name] if name in self._tables else tables()[name].frame()
+
+    @property
+    def table(self) -> pd.DataFrame:
+        """The ranking itself, best first."""
+        return self.frame("rankings")
+
+    @property
+    def unranked(self) -> pd.DataFrame:
+        return self.frame("unranked")
+
+    @property
+    def transitions(self) -> pd.DataFrame:
+        return self.frame("transitions")
+
+    @property
+    def pairwise(self) -> pd.DataFrame:
+        return self.frame("pairwise")
+
+    @property
+    def sensitivities(self) -> pd.DataFrame:
+        return self.frame("sensitivities")
+
+    @property
+    def partners(self) -> pd.DataFrame:
+        return self.frame("partners")
+
+    @property
+    def baselines(self) -> pd.DataFrame:
+        return self.frame("baselines")
+
+    @cached_property
+    def inputs(self) -> Inputs:
+        return self._inputs()
+
+    @property
+    def field(self) -> Field:
+        return self.inputs.field
+
+    @cached_property
+    def model(self) -> Model:
+        return self._model or estimate(self.inputs, self.settings)
+
+    @cached_property
+    def solution(self) -> Solution:
+        return self._solution or solve(self.model.chain, self.settings.solver)
+
+    def __repr__(self) -> str:
+        shown = self.table[["rank", "name", "score", "score_low", "score_high", "flags"]]
+        lines = [shown.dropna(axis=1, how="all").to_string(index=False, max_rows=60)]
+        return "\n".join(lines + [str(note) for note in self.notes if note.level == "warning"])

@@ -1,0 +1,149 @@
+"""Arrays become the tables of a ranking."""
+
+import numpy as np
+import pandas as pd
+
+from footvote.inputs import Inputs
+from footvote.model import Model
+from footvote.notes import Note, plural, warning
+from footvote.ranking import Ranking
+from footvote.schema import tables
+from footvote.settings import Settings
+from rank_math.connect import thin
+from rank_math.draws import Uncertainty
+from rank_math.model import Solution
+from rank_math.ranks import ranks
+
+_DRAWN = (
+    "score_low",
+    "score_high",
+    "score_mean",
+    "score_median",
+    "rank_low",
+    "rank_high",
+    "joint_rank_low",
+    "joint_rank_high",
+    "tier",
+    "p_first",
+    "p_top10",
+)
+_FEW_DRAWS = 1_000
+
+
+def tabulate(
+    model: Model,
+    solution: Solution,
+    uncertainty: Uncertainty | None,
+    inputs: Inputs,
+    settings: Settings,
+) -> Ranking:
+    rankings = _rankings(model, solution, uncertainty, inputs)
+    found = {
+        "rankings": rankings,
+        "unranked": model.unranked,
+        "transitions": _transitions(model),
+        "pairwise": _pairwise(model, uncertainty),
+    }
+    notes = [
+        *inputs.notes,
+        *model.notes,
+        *map(warning, solution.warnings),
+        *_interval_notes(model, uncertainty, settings),
+        *_flag_notes(rankings, model),
+    ]
+    return Ranking(
+        {name: tables()[name].frame(rows) for name, rows in found.items()},
+        notes,
+        settings,
+        lambda: inputs,
+        model=model,
+        solution=solution,
+    )
+
+
+def _rankings(
+    model: Model, solution: Solution, uncertainty: Uncertainty | None, inputs: Inputs
+) -> pd.DataFrame:
+    observed = model.evidence.observed()
+    flags = zip(thin(model.evidence), model.unbeaten, strict=True)
+    ids = dict(zip(inputs["names"]["name"], inputs["names"]["id"], strict=True))
+    table = pd.DataFrame(
+        {
+            "rank": ranks(solution.scores),
+            "name": model.names,
+            "score": solution.scores,
+            "stay": model.chain.stay,
+            "wins": observed.sum(axis=0),
+            "losses": observed.sum(axis=1),
+            "flags": [",".join(["thin"] * int(t) + ["unbeaten"] * int(u)) for t, u in flags],
+            "id": [ids.get(name) for name in model.names],
+        }
+    )
+    if uncertainty is not None:
+        table = table.assign(**{column: getattr(uncertainty, column) for column in _DRAWN})
+    return table.sort_values(["rank", "name"])
+
+
+def _transitions(model: Model) -> pd.DataFrame:
+    n, names = len(model.names), pd.Index(model.names, dtype="str")
+    flows = model.chain.matrix().tocoo()
+    off = (flows.row != flows.col) & (flows.data > 0)
+    source, target = flows.row[off], flows.col[off]
+    counts = np.asarray(model.evidence.observed()[source, target]).ravel()
+    source, target = np.append(source, np.arange(n)), np.append(target, np.arange(n))
+    order = np.lexsort((target, source))
+    return pd.DataFrame(
+        {
+            "source": names[source[order]],
+            "target": names[target[order]],
+            "count": np.append(counts, model.evidence.stayed)[order],
+            "probability": np.append(flows.data[off], model.chain.stay)[order],
+        }
+    )
+
+
+def _pairwise(model: Model, uncertainty: Uncertainty | None) -> pd.DataFrame:
+    if uncertainty is None:
+        return pd.DataFrame()
+    names = pd.Index(model.names, dtype="str")
+    order = np.lexsort((uncertainty.pair_b, uncertainty.pair_a))
+    return pd.DataFrame(
+        {
+            "name": names[uncertainty.pair_a[order]],
+            "other": names[uncertainty.pair_b[order]],
+            "probability": uncertainty.pair_probability[order],
+        }
+    )
+
+
+def _interval_notes(
+    model: Model, uncertainty: Uncertainty | None, settings: Settings
+) -> list[Note]:
+    if uncertainty is None:
+        if settings.intervals == "none":
+            return []
+        return [Note("There are no intervals: these figures are not a sample.")]
+    notes = [
+        Note(
+            f"Ranges are 95%, from {settings.draws:,} draws (--intervals {settings.intervals}, "
+            f"--seed {settings.seed}). They show sampling noise only, not bias in the data."
+        ),
+        *map(warning, uncertainty.warnings),
+    ]
+    if settings.draws < _FEW_DRAWS:
+        notes.append(warning(f"With only {settings.draws} draws the ranges are rough."))
+    return notes
+
+
+def _flag_notes(rankings: pd.DataFrame, model: Model) -> list[Note]:
+    meanings = {
+        "thin": "too few observations to trust the score or its interval",
+        "unbeaten": "no loss to the main group, so the score rests on an assumed half loss",
+    }
+    notes = []
+    for flag, meaning in meanings.items():
+        if names := list(rankings["name"][rankings["flags"].str.contains(flag)]):
+            count = plural(len(names), model.field.one, model.field.many)
+            shown = "; ".join(names[:5]) + ("; ..." if len(names) > 5 else "")
+            notes.append(warning(f"{count} flagged {flag}, with {meaning}: {shown}."))
+    return notes
