@@ -1,0 +1,57 @@
+"""What a refresh is asked to do, and what it answers."""
+
+import dataclasses
+import os
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, Literal
+
+from footvote.errors import UsageError
+from footvote.notes import Note
+from footvote.warehouse.config import DEFAULT_THRESHOLDS, Config, Inbox, with_reading
+
+
+@dataclass(frozen=True)
+class Request:
+    """`settings` and `reading` hold only what was given; the warehouse remembers the rest."""
+
+    paths: Sequence[str] = ()
+    warehouse: str | None = None
+    source: str | None = None
+    as_of: str | None = None
+    append: bool = False
+    settings: Mapping[str, Any] = field(default_factory=dict)
+    reading: Mapping[str, Any] = field(default_factory=dict)
+    accept: Sequence[str] = ()
+    report: bool | None = None
+
+    def __post_init__(self) -> None:
+        if unknown := sorted(set(self.accept) - {*DEFAULT_THRESHOLDS, "all"}):
+            known = ", ".join(DEFAULT_THRESHOLDS)
+            raise UsageError(f"--accept has no check {unknown[0]!r}. Use: {known} or all.")
+        if self.source is not None and not self.source.strip():
+            raise UsageError("--source needs a name.")
+
+    def applied_to(self, config: Config) -> Config:
+        folders = tuple(str(p.resolve()) for p in self.named_paths() if p.is_dir())
+        return dataclasses.replace(
+            config,
+            settings=config.settings.updated(self.settings),
+            reading=with_reading(config.reading, self.reading),
+            inbox=Inbox(folders, self.source, self.append) if folders else config.inbox,
+            report=config.report if self.report is None else self.report,
+        )
+
+    def named_paths(self) -> list[Path]:
+        named = self.paths or filter(None, [os.environ.get("FOOTVOTE_INBOX")])
+        return [Path(path).expanduser() for path in named]
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """`version` is the one that is current afterwards."""
+
+    status: Literal["published", "unchanged"]
+    version: int | None
+    notes: tuple[Note, ...] = ()

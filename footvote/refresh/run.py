@@ -1,0 +1,268 @@
+"""One refresh, from the lock to the commit."""
+
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import replace
+from datetime import datetime
+
+import pandas as pd
+
+from footvote import samples
+from footvote.compute import Build
+from footvote.errors import DataError, Problem, combined
+from footvote.inputs import Inputs
+from footvote.inversion import invert
+from footvote.kinds import KINDS
+from footvote.kinds.reduction import Reduction
+from footvote.merge import merge, ties_names_to_ids
+from footvote.model import reduce
+from footvote.notes import Note, warning
+from footvote.progress import current
+from footvote.refresh import changes
+from footvote.refresh.candidates import Candidates
+from footvote.refresh.checks import Row, audit_rows, check_row, judge
+from footvote.refresh.intake import Intake, settled_key
+from footvote.refresh.request import Outcome, Request
+from footvote.schema import tables
+from footvote.snapshot import Loaded, Snapshot
+from footvote.warehouse import layout
+from footvote.warehouse.config import read_config, write_config
+from footvote.warehouse.history import take_out
+from footvote.warehouse.publish import add_version
+from footvote.warehouse.reader import Warehouse
+from footvote.warehouse.writer import Transaction, writing
+
+
+@contextmanager
+def begin(request: Request) -> Iterator["Run"]:
+    """Hold the warehouse for one run. If its data is bad, keep what came in and why it failed."""
+    with writing(layout.locate(request.warehouse), create=True) as warehouse:
+        run = Run(request, warehouse)
+        try:
+            yield run
+        except DataError as error:
+            run.record_failure(error)
+            raise
+
+
+class Run:
+    def __init__(self, request: Request, warehouse: Warehouse) -> None:
+        self.request, self.warehouse = request, warehouse
+        self._start = Warehouse(warehouse.root, warehouse.ledger, warehouse.catalog)
+        self._remembered = read_config(warehouse.root)
+        self.config = request.applied_to(self._remembered)
+        self.new = Candidates(self._start, [])
+        self.notes: list[Note] = []
+        self._doubts: list[Note] = []
+        self._old: dict[int, Loaded] = {}
+        self._run_checks: list[Row] = []
+        self._merged: Inputs | None = None
+        self._reduction: Reduction | None = None
+
+    @property
+    def checks(self) -> pd.DataFrame:
+        rows = pd.DataFrame([*self.new.checks, *self._run_checks])
+        return tables()["checks"].frame(rows).assign(run=self._start.ledger.runs + 1)
+
+    def ingest(self) -> None:
+        """Look at the files afresh, so that a retry sees a finished copy."""
+        intake = Intake(self.request, self.config, self._start.ledger)
+        self.notes = intake.notes
+        if any(arrival.snapshot.source != samples.SOURCE for arrival in intake.arrivals):
+            self._retire_demo()
+        self.new = Candidates(self._start, intake.arrivals)
+        self.new.ingest()
+
+    def validate(self) -> None:
+        self.new.validate()
+
+    def invert(self) -> None:
+        current().step("Inverting intervals")
+        self.new.invert(self.config.settings.convention)
+        self._earlier()
+
+    def merge(self) -> None:
+        """Merge the new with the old, rejecting new files that cannot stand beside the rest."""
+        current().step("Merging")
+        self._merged = self._reduction = None
+        while self._merged is None:
+            try:
+                inputs = merge([*self._earlier(), *self.new.good.values()])
+                self._reduction = self._reduce(inputs)
+                self._merged = inputs
+            except DataError as error:
+                if not self.new.good:
+                    raise combined([*self.new.errors, error]) from None
+                self.new.reject(self._blame(error), error, alone=False)
+
+    def check_changes(self) -> None:
+        """Run the checks across snapshots; then stop here if any file has been rejected."""
+        current().step("Checking against earlier snapshots")
+        while self.new.good and self._reject_blocked():
+            self.merge()
+        self.notes += [*self.new.notes(), *self._outvoted_notes()]
+        if self.new.errors:
+            raise combined(self.new.errors)
+
+    def build(self) -> Build | None:
+        """The ranking to make, or None if the last refresh has made the same."""
+        assert self._merged is not None
+        self._fingerprint = self._merged.fingerprint(self.config.settings)
+        if self._fingerprint == self._start.ledger.built_fingerprint:
+            return None
+        warnings = [n for n in self.notes if n.level == "warning"]
+        inputs = replace(self._merged, notes=(*warnings, *self._doubts, *self._merged.notes))
+        return Build(inputs, self.config.settings, self._reduction)
+
+    def publish(self, build: Build | None, flow_run_id: str | None = None) -> Outcome:
+        """Commit the run. It starts from the same ledger each time, so a retry is harmless."""
+        current().step("Publishing")
+        assert self._merged is not None
+        if build is not None:
+            self._run_checks = [r for r in self._run_checks if r["suite"] != "audit"]
+            self._run_checks += audit_rows(build.findings)
+        transaction = self._transaction()
+        ledger = transaction.ledger
+        if build is not None:
+            as_of = _newest_date(ledger.snapshots[n] for n in self._merged.snapshots)
+            add_version(
+                transaction,
+                build.ranking,
+                fingerprint=self._fingerprint,
+                as_of=as_of,
+                flow_run_id=flow_run_id,
+            )
+        ledger.settled = settled_key(ledger.active(), self.config.settings)
+        # Skipping bad rows is a decision about these files, not about all files to come.
+        skip = self._remembered.reading.skip_bad_rows
+        reading = replace(self.config.reading, skip_bad_rows=skip)
+        write_config(self.warehouse.root, replace(self.config, reading=reading))
+        transaction.commit()
+        status = "unchanged" if build is None else "published"
+        return Outcome(status, ledger.current, tuple(self.notes))
+
+    def record_failure(self, error: DataError) -> None:
+        write_config(self.warehouse.root, replace(self._remembered, inbox=self.config.inbox))
+        if self.new.good or self.new.rejected:
+            self._transaction().commit()
+        for note in self.notes:
+            error.add_note(str(note))
+        version = self._start.ledger.current
+        error.add_note(
+            "Nothing was published." + (f" Version {version} stays current." if version else "")
+        )
+
+    def _retire_demo(self) -> None:
+        """Reconstructed figures must never add to real ones."""
+        self._start.ledger = self.warehouse.ledger
+        if demo := [s for s in self._start.ledger.active() if s.source == samples.SOURCE]:
+            transaction = Transaction(self._start)
+            take_out(transaction, demo, "retracted")
+            self._start.ledger = transaction.ledger
+            self.notes.append(
+                Note("The demo's snapshots are retracted, so as not to mix with yours.")
+            )
+
+    def _transaction(self) -> Transaction:
+        transaction = Transaction(self.warehouse, self._start.ledger)
+        ledger = transaction.ledger
+        ledger.runs += 1
+        self.new.record(transaction)
+        if len(checks := self.checks):
+            transaction.put(layout.checks_file(ledger.runs), tables()["checks"], checks)
+        used = None if self._merged is None else set(self._merged.snapshots)
+        ledger.outvoted = [s.snapshot for s in ledger.active() if used and s.snapshot not in used]
+        return transaction
+
+    def _earlier(self, *, before_this_run: bool = False) -> list[Loaded]:
+        """The snapshots of earlier runs that can still win a row."""
+        ledger = self._start.ledger
+        replaced = {s.snapshot for s in self.new.replaced}
+        renames = any(
+            new.snapshot.kind in ("aliases", "directory") or ties_names_to_ids(new)
+            for new in self.new.good.values()
+        )
+        # Who outvotes whom changes when a snapshot goes, or when names match differently.
+        skipped = (
+            replaced if (replaced or renames) and not before_this_run else set(ledger.outvoted)
+        )
+        wanted = [s for s in ledger.active() if s.snapshot not in skipped]
+        for snapshot in wanted:
+            if snapshot.snapshot not in self._old:
+                loaded = self._start.loaded(snapshot)
+                self._old[snapshot.snapshot] = invert(loaded, self.config.settings.convention)
+        return [self._old[s.snapshot] for s in wanted]
+
+    def _reduce(self, inputs: Inputs) -> Reduction | None:
+        """None if something is still missing, which is no fault of the files that are there."""
+        try:
+            return reduce(inputs, self.config.settings)
+        except DataError as error:
+            if error.problems:
+                raise
+            return None
+
+    def _blame(self, error: DataError) -> list[int]:
+        files = {problem.file for problem in error.problems}
+        new = [loaded.snapshot for loaded in self.new.good.values()]
+        # If only old rows clash, it is because new reference data has joined their names.
+        blamed = [s for s in new if s.file in files] or [
+            s for s in new if not KINDS[str(s.kind)].field
+        ]
+        return [s.snapshot for s in blamed or new]
+
+    def _before(self) -> tuple[Inputs, Reduction] | None:
+        ledger = self._start.ledger
+        with suppress(DataError):
+            settled = ledger.settled == settled_key(ledger.active(), self.config.settings)
+            if settled and ledger.built in ledger.versions:
+                inputs = self._start.inputs(ledger.built)
+            else:
+                inputs = merge(self._earlier(before_this_run=True))
+            return inputs, reduce(inputs, self.config.settings)
+        return None
+
+    def _reject_blocked(self) -> bool:
+        new = [loaded.snapshot for loaded in self.new.good.values()]
+        old = self._start.ledger.active()
+        if not old:
+            return False
+        found = list(changes.row_collapses(new, old, self.config))
+        if self._merged and self._reduction and (before := self._before()):
+            found += changes.departures(before, (self._merged, self._reduction), new, self.config)
+        blocked: dict[changes.Change, None] = {}
+        self._doubts = []
+        for change, level, check in judge(found):
+            accepted = not check.passed and bool({change.check, "all"} & set(self.request.accept))
+            snapshot = change.blamed[0] if len(change.blamed) == 1 else None
+            self._run_checks.append(check_row(check, snapshot, "accepted" if accepted else level))
+            if not check.passed and level == "block" and not accepted:
+                blocked[change] = None
+            elif not check.passed:
+                doubt = warning(f"{change.check}{' (accepted)' * accepted}: {change.text}.")
+                self._doubts += [doubt] * (doubt not in self._doubts)
+        for change in blocked:
+            files = [s.file for s in new if s.snapshot in change.blamed]
+            error = DataError(
+                f"The check {change.check} blocks publishing. If the change is real, refresh "
+                f"again with --accept {change.check}; its threshold is in {layout.CONFIG}.",
+                (Problem(file, None, None, None, change.text) for file in files),
+            )
+            self.new.reject(change.blamed, error, alone=False)
+        return bool(blocked)
+
+    def _outvoted_notes(self) -> list[Note]:
+        assert self._merged is not None
+        newest = max((s.as_of for s in self._start.ledger.active()), default=datetime.min)
+        return [
+            (warning if new.snapshot.as_of < newest else Note)(
+                f"{new.snapshot.file} adds nothing: other snapshots are newer, or say the same."
+            )
+            for number, new in self.new.good.items()
+            if number not in self._merged.snapshots
+        ]
+
+
+def _newest_date(snapshots: Iterable[Snapshot]) -> datetime:
+    """Undated reference data is timeless, as it is in a backfill."""
+    return max(s.as_of for s in snapshots if s.dated or KINDS[str(s.kind)].field)

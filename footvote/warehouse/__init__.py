@@ -1,0 +1,1 @@
+"""The warehouse: immutable Parquet, a ledger that lists it, and a catalog that shows it."""

@@ -1,0 +1,141 @@
+"""`footvote.toml`: what a warehouse remembers, and what its owner sets."""
+
+import dataclasses
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import tomlkit
+from tomlkit.exceptions import TOMLKitError
+
+from footvote.errors import UsageError
+from footvote.reading import ReadOptions
+from footvote.settings import Settings
+from footvote.warehouse import disk, layout
+
+_HEADER = """\
+# A bare `footvote refresh` repeats what is here. A flag changes its line; so may you.
+#
+# The checks across snapshots take thresholds like this one (a fraction, or false for never):
+#   [checks.survey_shrank]
+#   warn = 0.05
+#   block = 0.5
+"""
+
+
+@dataclass(frozen=True)
+class Threshold:
+    """The sizes of change that warn and that block. None means never."""
+
+    warn: float | None
+    block: float | None
+
+
+DEFAULT_THRESHOLDS = {
+    "row_collapse": Threshold(0.3, 0.5),
+    "yield_jump": Threshold(0.15, 0.35),
+    "survey_shrank": Threshold(0.05, 0.5),
+    "unknown_names": Threshold(0.05, 0.25),
+}
+
+
+@dataclass(frozen=True)
+class Inbox:
+    folders: tuple[str, ...] = ()
+    source: str | None = None
+    append: bool = False
+
+
+@dataclass(frozen=True)
+class Config:
+    settings: Settings = field(default_factory=Settings)
+    reading: ReadOptions = field(default_factory=ReadOptions)
+    inbox: Inbox = Inbox()
+    report: bool = False
+    # Only the thresholds that the owner has set.
+    checks: Mapping[str, Mapping[str, float | None]] = field(default_factory=dict)
+
+    def threshold(self, check: str) -> Threshold:
+        return dataclasses.replace(DEFAULT_THRESHOLDS[check], **self.checks.get(check, {}))
+
+
+def read_config(root: Path) -> Config:
+    path = root / layout.CONFIG
+    if not path.is_file():
+        return Config()
+    try:
+        content = tomlkit.parse(path.read_text(encoding="utf-8-sig")).unwrap()
+        _only(content, {f.name for f in dataclasses.fields(Config)}, "the file")
+        inbox = _only(content.get("inbox", {}), {"folders", "source", "append"}, "[inbox]")
+        folders = inbox.get("folders", [])
+        return Config(
+            settings=Settings().updated(content.get("settings", {})),
+            reading=with_reading(ReadOptions(), content.get("reading", {})),
+            inbox=Inbox(
+                tuple(map(str, [folders] if isinstance(folders, str) else folders)),
+                inbox.get("source"),
+                _switch(inbox, "append"),
+            ),
+            report=_switch(content, "report"),
+            checks=_thresholds(content.get("checks", {})),
+        )
+    except (TOMLKitError, UnicodeDecodeError, UsageError, TypeError, AttributeError) as error:
+        raise UsageError(f"{path} cannot be used: {error} Correct that line.") from None
+
+
+def with_reading(options: ReadOptions, changes: Mapping[str, Any]) -> ReadOptions:
+    """A copy with some options changed. The word `none` clears one."""
+    _only(changes, set(vars(options)), "the reading options")
+    blank = vars(ReadOptions())
+    return dataclasses.replace(
+        options,
+        **{name: blank[name] if value == "none" else value for name, value in changes.items()},
+    )
+
+
+def write_config(root: Path, config: Config) -> None:
+    """Update the remembered values, keeping the owner's comments and thresholds."""
+    path = root / layout.CONFIG
+    before = path.read_text(encoding="utf-8-sig") if path.is_file() else None
+    document = tomlkit.parse(_HEADER if before is None else before)
+    if config.report or "report" in document:
+        document["report"] = config.report
+    sections: dict[str, dict[str, Any]] = {
+        "settings": config.settings.plain(),
+        "reading": {k: v for k, v in dataclasses.asdict(config.reading).items() if v},
+        "inbox": {k: v for k, v in vars(config.inbox).items() if v},
+    }
+    for name, values in sections.items():
+        if values or name in document:
+            section = document.setdefault(name, tomlkit.table())
+            for key in set(section) - set(values):
+                del section[key]
+            for key, value in values.items():
+                value = list(value) if isinstance(value, tuple) else value
+                if section.get(key) != value:
+                    section[key] = value
+    if (text := tomlkit.dumps(document)) != before:
+        disk.replace_file(path, text.encode())
+
+
+def _only(content: Mapping[str, Any], known: set[str], where: str) -> Mapping[str, Any]:
+    if unknown := sorted(set(content) - known):
+        raise UsageError(f"There is no {unknown[0]!r} in {where}. Use: {', '.join(sorted(known))}.")
+    return content
+
+
+def _switch(content: Mapping[str, Any], key: str) -> bool:
+    if not isinstance(value := content.get(key, False), bool):
+        raise UsageError(f"{key} must be true or false, not {value!r}.")
+    return value
+
+
+def _thresholds(content: Mapping[str, Any]) -> dict[str, dict[str, float | None]]:
+    found: dict[str, dict[str, float | None]] = {}
+    for check, levels in _only(content, set(DEFAULT_THRESHOLDS), "[checks]").items():
+        for level, value in _only(levels, {"warn", "block"}, f"[checks.{check}]").items():
+            if value is True or not isinstance(value, int | float) or not 0 <= value <= 1:
+                raise UsageError(f"{check}.{level} must be a fraction or false, not {value!r}.")
+            found.setdefault(check, {})[level] = None if value is False else float(value)
+    return found

@@ -1,0 +1,122 @@
+"""Changing which versions and snapshots count: rollback, retract and prune."""
+
+import glob
+from dataclasses import replace
+from pathlib import Path
+from typing import Literal
+
+from footvote.database import connect
+from footvote.errors import UsageError
+from footvote.notes import Note, plural, warning
+from footvote.snapshot import Snapshot
+from footvote.warehouse import layout
+from footvote.warehouse.writer import Transaction, writing
+
+
+def rollback(root: Path, version: int) -> list[Note]:
+    with writing(root) as warehouse:
+        transaction = Transaction(warehouse)
+        ledger = transaction.ledger
+        target = ledger.version(version)
+        if ledger.current == version:
+            return [Note(f"Version {version} is already current.")]
+        for file in [
+            *(layout.version_file(t, version) for t in layout.HISTORY),
+            *target.inputs.values(),
+        ]:
+            warehouse.check(file)
+        for later in list(ledger.versions.values()):
+            if later.version > version and not later.is_backfill:
+                ledger.versions[later.version] = replace(later, is_withdrawn=True)
+        retracted = [s for s in warehouse.snapshots_of(version) if s.status != "active"]
+        ledger.versions[version] = replace(target, is_withdrawn=bool(retracted))
+        ledger.current = version
+        transaction.commit()
+    return [
+        Note(
+            f"Version {version} is current. It stays so until the inputs or settings change; to "
+            "keep a wrong file out of the next version too, retract its snapshot."
+        ),
+        *(
+            warning(f"It rests on snapshot {s.snapshot} ({s.file}), since {s.status}.")
+            for s in retracted
+        ),
+    ]
+
+
+def retract(root: Path, which: str) -> list[Note]:
+    """`which` is a snapshot's number, or the name of its file."""
+    with writing(root) as warehouse:
+        transaction = Transaction(warehouse)
+        ledger = transaction.ledger
+        found = [s for s in ledger.snapshots.values() if str(s.snapshot) == which] or [
+            s for s in ledger.active() if which in (s.file, s.path, Path(s.file).name)
+        ]
+        if len(found) != 1:
+            numbers = ", ".join(str(s.snapshot) for s in found)
+            cause = f"{which} is snapshots {numbers}" if found else f"There is no snapshot {which}"
+            raise UsageError(f"{cause}. Give a number from `footvote snapshots`.")
+        snapshot = found[0]
+        if snapshot.status != "active":
+            return [Note(f"Snapshot {snapshot.snapshot} is already {snapshot.status}.")]
+        resting = take_out(transaction, [snapshot], "retracted")
+        transaction.commit()
+    notes = [Note(f"Retracted snapshot {snapshot.snapshot} ({snapshot.file}). Its rows are kept.")]
+    if ledger.current in resting:
+        notes.append(
+            warning(f"Version {ledger.current} still rests on it. Run `footvote refresh`.")
+        )
+    return notes
+
+
+def take_out(
+    transaction: Transaction, snapshots: list[Snapshot], status: Literal["retracted", "replaced"]
+) -> list[int]:
+    """Returns the versions that rest on them, which `ranking_at` passes over from now on."""
+    ledger = transaction.ledger
+    for snapshot in snapshots:
+        ledger.snapshots[snapshot.snapshot] = replace(snapshot, status=status)
+        ledger.outvoted = []
+    resting = _versions_using(transaction, [s.snapshot for s in snapshots])
+    for number in resting:
+        ledger.versions[number] = replace(ledger.versions[number], is_withdrawn=True)
+    return resting
+
+
+def _versions_using(transaction: Transaction, snapshots: list[int]) -> list[int]:
+    warehouse = transaction.warehouse
+    files = [layout.version_file("version_snapshots", v) for v in transaction.ledger.versions]
+    if not (files and snapshots):
+        return []
+    with connect() as db:
+        found = db.execute(
+            "SELECT DISTINCT version FROM read_parquet(?, hive_partitioning = false) "
+            "WHERE list_contains(?, snapshot)",
+            [[glob.escape(str(warehouse.check(file))) for file in files], snapshots],
+        )
+        return [version for (version,) in found.fetchall()]
+
+
+def prune(root: Path, keep: int) -> list[Note]:
+    """Keep the newest versions and the current one. Snapshots are never removed."""
+    if keep < 1:
+        raise UsageError(f"--keep must be at least 1, not {keep}.")
+    with writing(root) as warehouse:
+        transaction = Transaction(warehouse)
+        ledger = transaction.ledger
+        removed = [v for v in sorted(ledger.versions)[:-keep] if v != ledger.current]
+        if not removed:
+            return [Note("There is nothing to prune.")]
+        files = {layout.version_file(table, v) for v in removed for table in layout.HISTORY}
+        files |= {file for v in removed for file in ledger.versions.pop(v).inputs.values()}
+        files -= {file for kept in ledger.versions.values() for file in kept.inputs.values()}
+        size = sum((root / file).stat().st_size for file in files if (root / file).exists())
+        for file in files:
+            del ledger.files[file]
+        transaction.commit()
+    return [
+        Note(
+            f"Removed {plural(len(removed), 'version')} ({size / 1e6:,.1f} MB) and kept "
+            f"{len(ledger.versions):,}. Every snapshot is kept."
+        )
+    ]

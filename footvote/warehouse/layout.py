@@ -1,0 +1,36 @@
+"""Where things are in a warehouse folder."""
+
+import os
+from pathlib import Path
+
+from footvote.schema import VERSIONED
+
+# Raise this, and add a migration, whenever an older release would misread what this one writes.
+FORMAT = 1
+
+FORMAT_FILE = "FORMAT"
+DATABASE = "footvote.duckdb"
+CONFIG = "footvote.toml"
+LOCK = ".lock"
+CATALOGS = "catalogs"
+LEDGER = "ledger.jsonl"
+HISTORY = (*VERSIONED, "version_snapshots")
+DATA_FOLDERS = ("snapshots", "inputs", "checks", "scenarios", *(f"history/{t}" for t in HISTORY))
+
+
+def locate(path: str | os.PathLike[str] | None) -> Path:
+    """The warehouse's folder, which users may also name by its database file."""
+    folder = Path(path or os.environ.get("FOOTVOTE_WAREHOUSE") or "warehouse").expanduser()
+    return (folder.parent if folder.name == DATABASE else folder).resolve()
+
+
+def snapshot_file(snapshot: int) -> str:
+    return f"snapshots/{snapshot:06}.parquet"
+
+
+def version_file(table: str, version: int) -> str:
+    return f"history/{table}/{version:06}.parquet"
+
+
+def checks_file(run: int) -> str:
+    return f"checks/{run:06}.parquet"

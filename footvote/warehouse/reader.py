@@ -1,0 +1,155 @@
+"""Reading a warehouse. It takes no lock, and never opens the published database."""
+
+import glob
+import os
+from collections.abc import Callable, Iterator, Mapping
+from pathlib import Path
+
+import pandas as pd
+
+from footvote.database import connect
+from footvote.errors import WarehouseError
+from footvote.inputs import Inputs
+from footvote.notes import Note
+from footvote.ranking import Ranking
+from footvote.schema import VERSIONED, Table, input_tables, snapshot_table, tables
+from footvote.settings import Settings
+from footvote.snapshot import Loaded, Snapshot
+from footvote.warehouse import disk, layout
+from footvote.warehouse.ledger import Ledger
+
+RESTORE = "Restore it from a backup; `footvote verify` checks every file."
+
+
+def load(warehouse: str | os.PathLike[str] | None = None, version: int | None = None) -> Ranking:
+    """A published ranking: the current version, unless another is named."""
+    return Warehouse.open(layout.locate(warehouse)).ranking(version)
+
+
+class Warehouse:
+    """A warehouse as it was at the moment it was opened."""
+
+    def __init__(self, root: Path, ledger: Ledger, catalog: Path | None) -> None:
+        self.root, self.ledger, self.catalog = root, ledger, catalog
+
+    @classmethod
+    def open(cls, root: Path) -> "Warehouse":
+        if not has_format(root):
+            raise WarehouseError(
+                f"There is no warehouse at {root}. Run `footvote refresh FILE...` to make one, "
+                "or name another with --warehouse."
+            )
+        while (catalog := _published_catalog(root)) is not None:
+            path = catalog / layout.LEDGER
+            try:
+                return cls(root, Ledger.from_bytes(path.read_bytes()), catalog)
+            except (FileNotFoundError, ValueError):
+                # A writer may have moved on and cleared this catalog away.
+                if _published_catalog(root) == catalog:
+                    raise WarehouseError(f"{path} is missing or damaged. {RESTORE}") from None
+        if any(any((root / folder).glob("*.parquet")) for folder in layout.DATA_FOLDERS):
+            raise WarehouseError(f"{root / layout.CATALOGS} has lost its ledger. {RESTORE}")
+        return cls(root, Ledger(), None)
+
+    @property
+    def needs_catalog(self) -> bool:
+        """Whether the database must be rebuilt: it is gone, or the warehouse has moved."""
+        link = self.root / layout.DATABASE
+        return self.ledger.location != str(self.root) or not (link.is_symlink() and link.exists())
+
+    def fault(self, file: str) -> str | None:
+        path = self.root / file
+        if not path.is_file():
+            return "is missing"
+        return None if disk.file_hash(path) == self.ledger.files.get(file) else "is damaged"
+
+    def check(self, file: str) -> Path:
+        if fault := self.fault(file):
+            raise WarehouseError(f"{self.root / file} {fault}. {RESTORE}")
+        return self.root / file
+
+    def read(self, file: str, table: Table) -> pd.DataFrame:
+        path = glob.escape(str(self.check(file)))
+        with connect() as db:
+            query = "SELECT * FROM read_parquet(?, hive_partitioning = false)"
+            return table.frame(db.execute(query, [path]).df())
+
+    def table(self, name: str, version: int) -> pd.DataFrame:
+        return self.read(layout.version_file(name, version), tables()[name])
+
+    def snapshots_of(self, version: int) -> list[Snapshot]:
+        used = self.table("version_snapshots", version)["snapshot"]
+        return [self.ledger.snapshots[number] for number in used]
+
+    def loaded(self, snapshot: Snapshot) -> Loaded:
+        table = snapshot_table(str(snapshot.kind))
+        return Loaded(snapshot, self.read(layout.snapshot_file(snapshot.snapshot), table))
+
+    def inputs(self, version: int) -> Inputs:
+        files = self.ledger.version(version).inputs
+        return Inputs(_Lazy(list(files), lambda name: self.read(files[name], input_tables()[name])))
+
+    def checks(self, run: int) -> pd.DataFrame:
+        file = layout.checks_file(run)
+        table = tables()["checks"]
+        return self.read(file, table) if file in self.ledger.files else table.frame()
+
+    def ranking(self, version: int | None = None) -> Ranking:
+        record = self.ledger.version(version)
+        found = _Lazy(list(VERSIONED), lambda name: self.table(name, record.version))
+        notes = found["notes"]
+        return Ranking(
+            found,
+            map(Note, notes["text"], notes["level"]),
+            Settings().updated(record.settings),
+            lambda: self.inputs(record.version),
+            version=record.version,
+            second_eigenvalue=record.second_eigenvalue,
+        )
+
+
+def has_format(root: Path) -> bool:
+    """Whether this is a warehouse. Refuses one that a later release wrote."""
+    path = root / layout.FORMAT_FILE
+    if not path.is_file():
+        return False
+    text = path.read_bytes().strip()
+    if not text.isdigit():
+        raise WarehouseError(f"{path} is damaged: it should hold the format's number. {RESTORE}")
+    if int(text) > layout.FORMAT:
+        raise WarehouseError(
+            f"The warehouse at {root} has format {int(text)}, and this footvote knows formats up "
+            f"to {layout.FORMAT}. Nothing was touched. Upgrade footvote to use it."
+        )
+    return True
+
+
+def _published_catalog(root: Path) -> Path | None:
+    link = root / layout.DATABASE
+    if link.is_symlink():
+        return root / layout.CATALOGS / link.readlink().parent.name
+    # Some ways of copying drop a symlink. A ledger is written last, so the newest is whole.
+    ledgers = sorted((root / layout.CATALOGS).glob(f"*/{layout.LEDGER}"))
+    return ledgers[-1].parent if ledgers else None
+
+
+class _Lazy(Mapping[str, pd.DataFrame]):
+    def __init__(self, names: list[str], read: Callable[[str], pd.DataFrame]) -> None:
+        self._names, self._read = names, read
+        self._seen: dict[str, pd.DataFrame] = {}
+
+    def __getitem__(self, name: str) -> pd.DataFrame:
+        if name not in self._names:
+            raise KeyError(name)
+        if name not in self._seen:
+            self._seen[name] = self._read(name)
+        return self._seen[name]
+
+    def __contains__(self, name: object) -> bool:
+        return name in self._names
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._names)
+
+    def __len__(self) -> int:
+        return len(self._names)

@@ -1,0 +1,151 @@
+"""Changing a warehouse. Nothing that a transaction writes is seen until one symlink swaps."""
+
+import os
+import re
+import secrets
+import shutil
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+import pandas as pd
+from filelock import FileLock, Timeout
+
+from footvote import progress
+from footvote.errors import WarehouseError
+from footvote.schema import Table
+from footvote.warehouse import disk, layout
+from footvote.warehouse.catalog import write_catalog
+from footvote.warehouse.ledger import Ledger
+from footvote.warehouse.reader import Warehouse, has_format
+
+_CATALOG = re.compile(r"\d{9}-[0-9a-f]{8}")
+_DATA = re.compile(r"(\d{6,}|[0-9a-f]{32})\.parquet")
+_OURS = (layout.DATABASE, layout.CATALOGS, *{f.split("/")[0] for f in layout.DATA_FOLDERS})
+
+
+@contextmanager
+def writing(root: Path, *, create: bool = False, wait: bool = True) -> Iterator[Warehouse]:
+    """Hold the one writer's lock, with the debris of earlier failures cleared.
+
+    The operating system releases the lock when its process dies.
+    """
+    if not has_format(root):
+        if not create:
+            Warehouse.open(root)
+        _claim(root)
+    lock = FileLock(root / layout.LOCK)
+    try:
+        lock.acquire(blocking=False)
+    except Timeout:
+        if not wait:
+            raise
+        progress.current().tell("Waiting for another run to finish with this warehouse.")
+        lock.acquire()
+    try:
+        if not has_format(root):
+            disk.replace_file(root / layout.FORMAT_FILE, f"{layout.FORMAT}\n".encode())
+            disk.sync(root.parent)
+        for folder in (layout.CATALOGS, *layout.DATA_FOLDERS):
+            (root / folder).mkdir(parents=True, exist_ok=True)
+        warehouse = Warehouse.open(root)
+        _sweep(warehouse)
+        if warehouse.needs_catalog:
+            Transaction(warehouse).commit()
+        yield warehouse
+    finally:
+        lock.release()
+
+
+def opened(root: Path) -> Warehouse:
+    """Open for reading, after mending the catalog of a moved warehouse if that can be done now."""
+    warehouse = Warehouse.open(root)
+    if warehouse.needs_catalog:
+        # Read-only storage and a busy writer (a Timeout) are both OSErrors; reading still works.
+        with suppress(OSError), writing(root, wait=False) as mended:
+            return mended
+    return warehouse
+
+
+def _claim(root: Path) -> None:
+    if root.exists() and not root.is_dir():
+        raise WarehouseError(f"{root} is a file. --warehouse names a folder.")
+    taken = sorted(name for name in _OURS if os.path.lexists(root / name))
+    # Another first run may have just made them.
+    if taken and not has_format(root):
+        raise WarehouseError(
+            f"{root} has no {layout.FORMAT_FILE} file, so it is not a warehouse, yet it holds "
+            f"{', '.join(taken)}. Nothing was touched. Name a new or empty folder."
+        )
+    root.mkdir(parents=True, exist_ok=True)
+
+
+class Transaction:
+    """Edit `ledger`, `put` files, then `commit`. One that is dropped leaves only debris."""
+
+    def __init__(self, warehouse: Warehouse, start: Ledger | None = None) -> None:
+        self.warehouse = warehouse
+        self.ledger = (start or warehouse.ledger).copy()
+        self._folders: set[Path] = set()
+
+    def put(self, file: str, table: Table, rows: pd.DataFrame) -> str:
+        """Write a Parquet file. A name that ends in `/` is completed with the content's hash."""
+        root = self.warehouse.root
+        draft = disk.temporary(root)
+        try:
+            disk.write_parquet(draft, table, rows)
+            digest = disk.file_hash(draft)
+            file += f"{digest[:32]}.parquet" if file.endswith("/") else ""
+            disk.sync(draft)
+            disk.rename(draft, root / file)
+        finally:
+            draft.unlink(missing_ok=True)
+        self._folders.add((root / file).parent)
+        self.ledger.files[file] = digest
+        return file
+
+    def commit(self) -> None:
+        root, ledger = self.warehouse.root, self.ledger
+        for folder in sorted(self._folders | {root / "history"}):
+            disk.sync(folder)
+        ledger.generation += 1
+        ledger.location = str(root)
+        self._check_shown_files()
+        # A new name each time: DuckDB hands a process the database it already has for a path.
+        catalog = root / layout.CATALOGS / f"{ledger.generation:09}-{secrets.token_hex(4)}"
+        catalog.mkdir()
+        write_catalog(catalog / layout.DATABASE, root, ledger)
+        disk.sync(catalog / layout.DATABASE)
+        disk.replace_file(catalog / layout.LEDGER, ledger.to_bytes())
+        disk.sync(catalog.parent)
+        # DuckDB 1.x keeps a read-write client's log beside the link, and would replay it here.
+        (root / f"{layout.DATABASE}.wal").unlink(missing_ok=True)
+        disk.point(root / layout.DATABASE, (catalog / layout.DATABASE).relative_to(root))
+        disk.sync(root)
+        self.warehouse.ledger, self.warehouse.catalog = ledger, catalog
+        with suppress(OSError):
+            _sweep(self.warehouse)
+
+    def _check_shown_files(self) -> None:
+        """What the catalog copies must be sound, or damage would be published as a ranking."""
+        if (current := self.ledger.current) is not None:
+            after = Warehouse(self.warehouse.root, self.ledger, None)
+            for table in ("rankings", "unranked"):
+                after.check(layout.version_file(table, current))
+
+
+def _sweep(warehouse: Warehouse) -> None:
+    """Delete what the ledger does not list. Only names of our own making are touched."""
+    root, ledger = warehouse.root, warehouse.ledger
+    catalogs = sorted(p for p in (root / layout.CATALOGS).iterdir() if _CATALOG.fullmatch(p.name))
+    older = [p for p in catalogs if int(p.name[:9]) < ledger.generation]
+    # The last but one stays for a client that has just followed the link.
+    for catalog in set(catalogs) - {warehouse.catalog, *older[-1:]}:
+        (catalog / layout.LEDGER).unlink(missing_ok=True)
+        shutil.rmtree(catalog)
+    for path in root.glob(f"{disk.TEMPORARY}*"):
+        path.unlink(missing_ok=True)
+    for folder in layout.DATA_FOLDERS:
+        for entry in os.scandir(root / folder):
+            if f"{folder}/{entry.name}" not in ledger.files and _DATA.fullmatch(entry.name):
+                Path(entry.path).unlink()
