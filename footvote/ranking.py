@@ -2,17 +2,26 @@
 
 from collections.abc import Callable, Iterable, Mapping
 from functools import cached_property
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
 from footvote.inputs import Inputs
 from footvote.kinds import Field
-from footvote.model import Model, estimate
+from footvote.kinds.reduction import Reduction
+from footvote.model import Model, estimate_from, reduce
 from footvote.notes import Note
 from footvote.schema import tables
 from footvote.settings import Settings
 from rank_math.model import Solution
 from rank_math.solve import solve
+
+# These take a Ranking, so each method imports its own when it is called.
+if TYPE_CHECKING:
+    from footvote.strategy.compare import Comparison
+    from footvote.strategy.explain import Explanation
+    from footvote.strategy.scenario import Figures, Scenario
+    from footvote.strategy.value import Valuation
 
 
 class Ranking:
@@ -78,12 +87,57 @@ class Ranking:
         return self.inputs.field
 
     @cached_property
+    def reduction(self) -> Reduction:
+        """The evidence about everyone in the data. A scenario's ranking has the edited one."""
+        return reduce(self.inputs, self.settings)
+
+    @cached_property
     def model(self) -> Model:
-        return self._model or estimate(self.inputs, self.settings)
+        return self._model or estimate_from(self.reduction, self.inputs, self.settings)
 
     @cached_property
     def solution(self) -> Solution:
         return self._solution or solve(self.model.chain, self.settings.solver)
+
+    def explain(self, name: str, overtake: str | None = None, steps: int = 3) -> "Explanation":
+        """Where one score comes from, and what would move it."""
+        from footvote.strategy.explain import explain
+
+        return explain(self, name, overtake, steps)
+
+    def effects(self, source: str, target: str) -> pd.DataFrame:
+        """The percent change in every score if `source` sends 1% more to `target`."""
+        from footvote.strategy.explain import effects
+
+        return effects(self, source, target)
+
+    def whatif(
+        self,
+        *,
+        yields: "Figures | None" = None,
+        admitted: "Figures | None" = None,
+        enrolled: "Figures | None" = None,
+        shares: Mapping[Any, float | str] | None = None,
+        drop: Iterable[str] = (),
+    ) -> "Scenario":
+        """Rank again with changes: `yields={"Caltech": "70%"}`, `shares={("MIT", "Yale"): 0.6}`."""
+        from footvote.strategy.scenario import whatif
+
+        return whatif(
+            self, yields=yields, admitted=admitted, enrolled=enrolled, shares=shares, drop=drop
+        )
+
+    def value(self, attribute: str) -> "Valuation":
+        """Who scores more, and who less, than an attribute such as tuition predicts."""
+        from footvote.strategy.value import value
+
+        return value(self, attribute)
+
+    def compare(self, weights: "Figures | None" = None) -> "Comparison":
+        """The ranking beside its baselines, and how well each predicts held-out choices."""
+        from footvote.strategy.compare import compare
+
+        return compare(self, weights)
 
     def __repr__(self) -> str:
         shown = self.table[["rank", "name", "score", "score_low", "score_high", "flags"]]

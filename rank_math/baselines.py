@@ -16,7 +16,7 @@ _LONGEST_STEP = 5.0
 def pagerank(evidence: Evidence) -> Floats:
     """PageRank on the raw counts: a loss links to the winner, and the unbeaten link to all."""
     counts, n = evidence.observed(), evidence.n
-    losses = counts.sum(axis=1)
+    losses: Floats = counts.sum(axis=1)
     links = csr_array((diags_array(1 / np.where(losses > 0, losses, 1)) @ counts).T)
     scores = np.full(n, 1 / n)
     # Each step shrinks the error by the damping at least, so this many reach rounding.
@@ -59,7 +59,7 @@ def bradley_terry(evidence: Evidence) -> Floats:
 
 
 def _newton_step(sets: Sparse, weight: Floats, wins: Floats, power: Floats) -> tuple[Floats, bool]:
-    n, totals = len(power), sets @ power
+    n, totals = len(power), np.asarray(sets @ power)
     expected, curved = power * (sets.T @ (weight / totals)), weight / totals**2
     diagonal = np.maximum(expected - power**2 * (sets.T @ curved), 1e-12 * expected)
     # In these units a rarely seen alternative weighs as much as any, and the flat direction
@@ -86,7 +86,7 @@ def _choices(evidence: Evidence) -> tuple[Sparse, Floats, Floats]:
     pairs = evidence.observed() if records is None else evidence.counts
     if evidence.backflow is not None:
         pairs = pairs + evidence.backflow
-    wins = pairs.sum(axis=0)
+    wins: Floats = pairs.sum(axis=0)
     met = (pairs + pairs.T).tocoo()
     once = met.row < met.col
     members, weight = np.column_stack([met.row[once], met.col[once]]).ravel(), met.data[once]

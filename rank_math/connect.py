@@ -65,8 +65,9 @@ def select(evidence: Evidence, eligible: Mask, *, leak: bool = False) -> Selecti
     if leak:
         outside = np.ones(evidence.n)
         outside[ranked] = 0
-        earlier = 0 if evidence.leaked is None else evidence.leaked
-        leaked = (observed @ outside + earlier)[ranked]
+        leaked = np.asarray(observed @ outside)[ranked]
+        if evidence.leaked is not None:
+            leaked += evidence.leaked[ranked]
     backflow = _backflow(_among(observed, ranked), group[reached], depth[reached])
     return Selection(
         ranked=ranked,
@@ -114,7 +115,7 @@ def _depths(counts: Sparse, group: Ints, main: int) -> Floats:
     cells, number = counts.tocoo(), int(group.max()) + 1
     source, target = (group[end].astype(np.int32) for end in cells.coords)
     between = csr_array((cells.data, (source, target)), shape=(number, number))
-    return np.asarray(dijkstra(between, indices=main, unweighted=True)[group])
+    return np.asarray(dijkstra(between, indices=[main], unweighted=True)[0, group])
 
 
 def _backflow(counts: Sparse, group: Ints, depth: Floats) -> "Sparse | None":

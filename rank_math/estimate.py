@@ -12,7 +12,7 @@ def estimate(evidence: Evidence, scaling: Scaling) -> Chain:
     backflow = np.zeros(evidence.n)
     if evidence.backflow is not None:
         counts, backflow = counts + evidence.backflow, evidence.backflow.sum(axis=1)
-    losses = counts.sum(axis=1)
+    losses: Floats = counts.sum(axis=1)
     stayed, left = _stayed_and_left(evidence, counts, backflow)
     if not np.all((losses > 0) & (left > 0) & (stayed >= 0) & np.isfinite(losses + stayed + left)):
         raise MethodError(

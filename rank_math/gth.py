@@ -1,5 +1,7 @@
 """Grassmann-Taksar-Heyman elimination: it only adds, so the smallest score keeps its digits."""
 
+from typing import Literal
+
 import numpy as np
 from scipy.linalg import solve_triangular
 
@@ -45,7 +47,7 @@ def perron(rates: Floats, loss: Floats) -> tuple[Floats, bool]:
 
 
 def _lower(factors: Floats, right: Floats, transposed: bool = False) -> Floats:
-    trans = 1 if transposed else 0
+    trans: Literal[0, 1] = 1 if transposed else 0
     return np.asarray(solve_triangular(factors, right, trans, True, True, check_finite=False))
 
 

@@ -2,7 +2,6 @@
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.sparse import csr_array
 
 from rank_math import wilson
 from rank_math.model import Floats, Mask, MethodError, Scaling, Sparse
@@ -10,7 +9,7 @@ from rank_math.model import Floats, Mask, MethodError, Scaling, Sparse
 
 def scale(counts: Sparse, size: Floats | None, scaling: Scaling) -> tuple[Sparse, int]:
     """W from N, and the number of cells that `bound` handed over to `length`."""
-    cells = csr_array(counts, dtype=np.float64, copy=True)
+    cells = counts.astype(np.float64)
     cells.sum_duplicates()
     cells.eliminate_zeros()
     if size is None or scaling == "none" or cells.nnz == 0:

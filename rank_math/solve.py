@@ -97,7 +97,7 @@ def _power(matrix: Sparse) -> Floats:
         previous, scores = scores, inflow @ scores
         scores /= scores.sum()
         if np.abs(scores - previous).max() <= POWER_STEP:
-            return scores
+            return np.asarray(scores)
     raise MethodError(
         f"solver=power had not settled after {POWER_CAP:,} steps: the chain is periodic or mixes "
         "slowly. Use solver=auto."

@@ -56,13 +56,13 @@ class Response:
         rows = []
         for j in range(n):
             cells = slice(flow.indptr[j], flow.indptr[j + 1])
-            targets, shares = flow.indices[cells], flow.data[cells]
+            targets, shares = flow.indices[cells].astype(np.int64), flow.data[cells]
             own = self._to_flow(j, targets, shares, j)
             if n > ALL_PAIRS:
                 keep = _extremes(own)
                 targets, shares, own = targets[keep], shares[keep], own[keep]
             theirs = self._to_flow(j, targets, shares, targets)
-            rows.append((np.full(len(own), j), targets.astype(np.int64), own, theirs))
+            rows.append((np.full(len(own), j), targets, own, theirs))
         return Pairs(*(np.concatenate(column) for column in zip(*rows, strict=True)))
 
     def _to_outflow(self, j: int, k: int | Ints) -> Floats:
@@ -83,7 +83,7 @@ def respond(chain: Chain, scores: Floats) -> Response:
             f"that needs a dense matrix, which is built for at most {DENSE_LIMIT:,} alternatives"
         )
     flows = authority(chain, scores)
-    inflow = flows.sum(axis=0)
+    inflow: Floats = flows.sum(axis=0)
     matrix = (flows @ diags_array(-1 / inflow)).toarray()
     matrix[np.diag_indices(n)] += 1
     # A change in β acts on each score in proportion to this; without a leak β cannot change.

@@ -45,7 +45,8 @@ def total_from_length(share: ArrayLike, half: ArrayLike, z: ArrayLike = Z) -> Fl
     """The number of choices that gives this half-width. NaN unless the width is positive."""
     s, h, z = _floats(share, half, z)
     spread, squared = s * (1 - s), np.where(h > 0, h**2, np.nan)
-    return z**2 * ((spread + np.sqrt(spread**2 + squared * (1 - 2 * s) ** 2)) / (2 * squared) - 1)
+    root = np.sqrt(spread**2 + squared * (1 - 2 * s) ** 2)
+    return np.asarray(z**2 * ((spread + root) / (2 * squared) - 1))
 
 
 def parchment_interval(

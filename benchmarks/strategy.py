@@ -1,0 +1,51 @@
+"""What the strategy tables cost in a simulated market, beside one matrix inverse of that size.
+
+python -m benchmarks.strategy [--colleges 3000] [--students 1000000]
+"""
+
+import argparse
+import sys
+
+import numpy as np
+import pandas as pd
+
+from benchmarks.common import fit, survey, timed, verdict
+from footvote.kinds import KINDS
+from footvote.model import Model
+from footvote.strategy.tables import elasticity_tables
+from rank_math.baselines import bradley_terry, pagerank
+from rank_math.strategy import second_eigenvalue
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--colleges", type=int, default=3_000)
+    parser.add_argument("--students", type=int, default=1_000_000)
+    args = parser.parse_args()
+    fitted = fit(survey(args.colleges, args.students).evidence(by_student=True))
+    chain, scores, n = fitted.chain, fitted.solution.scores, len(fitted.ranked)
+    names, unbeaten = [f"College {i}" for i in fitted.ranked], np.zeros(n, bool)
+    field = KINDS["offers"].field
+    model = Model(names, field, fitted.evidence, chain, unbeaten, pd.DataFrame(), ())
+    matrix = np.eye(n) - chain.matrix().toarray() + scores
+
+    # Taking turns, and the best of three, so that a busy moment favours neither.
+    inverse, tables = np.min(
+        [
+            (timed(np.linalg.inv, matrix)[1], timed(elasticity_tables, model, scores)[1])
+            for _ in range(3)
+        ],
+        axis=0,
+    )
+    print(f"{n:,} simulated colleges, {chain.flow.nnz:,} pairs; one inverse takes {inverse:.2f} s")
+    for label, step, given in (
+        ("second eigenvalue", second_eigenvalue, chain),
+        ("PageRank", pagerank, fitted.evidence),
+        ("conditional logit", bradley_terry, fitted.evidence),
+    ):
+        print(f"{label} / inverse: {timed(step, given)[1] / inverse:.1f}x")
+    return verdict("sensitivities and partners / inverse", tables / inverse, at_most=3)
+
+
+if __name__ == "__main__":
+    sys.exit(not main())

@@ -1,0 +1,67 @@
+"""Value for money: log score against an attribute such as tuition."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from scipy.stats import linregress
+
+from footvote.errors import DataError
+from footvote.notes import Note, plural, warning
+from footvote.ranking import Ranking
+from footvote.strategy.lookup import attribute_values
+
+
+@dataclass(frozen=True, eq=False)
+class Valuation:
+    """log score = intercept + slope × value, by least squares.
+
+    `table` has `rank, name, score, value, expected_score, residual`, the most undervalued first:
+    a positive residual is more score than the attribute predicts.
+    """
+
+    attribute: str
+    slope: float
+    slope_error: float
+    intercept: float
+    r_squared: float
+    p_value: float
+    table: pd.DataFrame
+    notes: tuple[Note, ...]
+
+
+def value(ranking: Ranking, attribute: str) -> Valuation:
+    field, rows = ranking.field, ranking.table[["rank", "name", "score"]]
+    rows = rows.assign(value=attribute_values(ranking.inputs, attribute, list(rows["name"])))
+    lacking, rows = list(rows["name"][rows["value"].isna()]), rows.dropna()
+    if len(rows) < 3 or rows["value"].nunique() < 2:
+        raise DataError(
+            f"A line needs at least three ranked {field.many} with a figure for {attribute}, not "
+            f"all the same. The data has it for {len(rows):,}."
+        )
+    fit = linregress(rows["value"].to_numpy(float), np.log(rows["score"].to_numpy(float)))
+    expected = np.exp(fit.intercept + fit.slope * rows["value"])
+    rows = rows.assign(expected_score=expected, residual=np.log(rows["score"] / expected))
+
+    notes = []
+    if lacking:
+        shown = "; ".join(lacking[:5]) + ("; ..." if len(lacking) > 5 else "")
+        count = plural(len(lacking), field.one, field.many)
+        notes.append(warning(f"Left out {count} with no figure for {attribute}: {shown}."))
+    if not fit.pvalue < 0.05:
+        notes.append(
+            warning(
+                f"The slope cannot be told from zero, so {attribute} says little about the "
+                "scores, and this order is close to the ranking itself."
+            )
+        )
+    return Valuation(
+        attribute=attribute,
+        slope=float(fit.slope),
+        slope_error=float(fit.stderr),
+        intercept=float(fit.intercept),
+        r_squared=float(fit.rvalue**2),
+        p_value=float(fit.pvalue),
+        table=rows.sort_values("residual", ascending=False, ignore_index=True),
+        notes=tuple(notes),
+    )
