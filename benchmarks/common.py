@@ -1,6 +1,10 @@
 """What the benchmarks share: simulated evidence, the steps to intervals, and the verdicts."""
 
+import multiprocessing
+import resource
+import sys
 import time
+from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass
 
 import numpy as np
@@ -47,6 +51,17 @@ def timed(function, *args, **options):
     """The result, and the seconds on the wall clock."""
     start = time.perf_counter()
     return function(*args, **options), time.perf_counter() - start
+
+
+def alone(function, *args):
+    """Run in a fresh process, so that its peak memory is its own."""
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
+        return pool.submit(function, *args).result()
+
+
+def peak_gigabytes():
+    unit = 1 if sys.platform == "darwin" else 1024
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * unit / 1e9
 
 
 def verdict(label, value, *, at_least=-np.inf, at_most=np.inf, unit="x"):

@@ -6,7 +6,20 @@ The unknown x balances the flows: x[j] out[j] = Σ x[i] W[i,j], where out is the
 import math
 from typing import Any
 
-from rank_math.draws.lanes import prefetch, exp, inner, log, sqrt, any_less, compiled, fma, larger, load, spread, store
+from rank_math.draws.lanes import (
+    any_less,
+    compiled,
+    exp,
+    fma,
+    inner,
+    larger,
+    load,
+    log,
+    prefetch,
+    spread,
+    sqrt,
+    store,
+)
 from rank_math.draws.sample import Columns, Index
 from rank_math.model import Ints
 
@@ -105,6 +118,22 @@ def advance(x: Columns, weight: Columns, before: Columns, moves: Columns, size: 
         store(x, j, new)
         store(moves, j, move)
     store(size, 0, longest)
+
+
+@compiled
+def deflate(x: Columns, moves: Columns, modes: Columns, shares: Columns) -> None:
+    """Go the rest of the way along the slow modes of the estimated chain. `shares` is scratch."""
+    for m in range(len(modes)):
+        share = spread(0.0)
+        for j in range(len(x)):
+            share = fma(load(moves, j), modes[m, 0, j], share)
+        store(shares, m, share)
+    for j in range(len(x)):
+        jump = spread(0.0)
+        for m in range(len(modes)):
+            jump = fma(load(shares, m), modes[m, 1, j], jump)
+        jump = jump / larger(larger(jump, 0.0 - jump), 1.0)
+        store(x, j, load(x, j) * exp(jump - 1.0) * math.e)
 
 
 @compiled

@@ -15,21 +15,26 @@ from numba import njit, types
 from numba.core import cgutils
 from numba.core.typing.templates import AbstractTemplate, infer_global
 from numba.extending import intrinsic, lower_builtin, models, register_model
+from numpy.typing import DTypeLike, NDArray
 
-from rank_math.draws.sample import LANES, Columns
+from rank_math.draws import packed
+from rank_math.draws.sample import LANES
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 FLOATS = ir.VectorType(ir.FloatType(), LANES)
 WORDS = ir.VectorType(ir.IntType(32), LANES)
+HALVES = ir.VectorType(ir.IntType(16), LANES)
+STORED = {types.float32: FLOATS, types.uint16: HALVES}
+GENERATOR = types.UniTuple(types.voidptr, 4)
 LN2 = 0.6931471805599453
 
 
-def rows(*shape: int) -> Columns:
+def rows(*shape: int, dtype: DTypeLike = np.float32) -> NDArray[Any]:
     """Zeros, with every row of lanes starting on a cache line."""
     count = math.prod(shape) * LANES
-    raw = np.zeros(count + 16, np.float32)
-    skip = -raw.ctypes.data % 64 // 4
+    raw = np.zeros(count + 64, dtype)
+    skip = -raw.__array_interface__["data"][0] % 64 // raw.itemsize
     return raw[skip : skip + count].reshape(*shape, LANES)
 
 
@@ -127,18 +132,29 @@ def _row(context: Any, builder: Any, kind: Any, array: Any, row: Any, vector: An
 
 
 def _load(_: Any, array: Any, row: Any) -> Any:
-    def lower(context: Any, builder: Any, _: Any, args: Any) -> Any:
-        return builder.load(_row(context, builder, array, *args, FLOATS), align=4, typ=FLOATS)
+    def lower(context: Any, b: Any, _: Any, args: Any) -> Any:
+        kind = STORED[array.dtype]
+        value = b.load(_row(context, b, array, *args, kind), align=2, typ=kind)
+        if kind is HALVES:
+            bits = b.shl(b.zext(value, WORDS), WORDS(packed.SHIFT))
+            return b.bitcast(b.add(bits, WORDS(packed.OFFSET)), FLOATS)
+        return value
 
-    return (lanes(array, row), lower) if _is_rows(array) else None
+    return (lanes(array, row), lower) if array.layout == "C" else None
 
 
 def _store(_: Any, array: Any, row: Any, value: Any) -> Any:
-    def lower(context: Any, builder: Any, _: Any, args: Any) -> None:
-        (vector,) = _operands(context, builder, [value], args[2:])
-        builder.store(vector, _row(context, builder, array, *args[:2], FLOATS), align=4)
+    def lower(context: Any, b: Any, _: Any, args: Any) -> None:
+        kind = STORED[array.dtype]
+        (vector,) = _operands(context, b, [value], args[2:])
+        if kind is HALVES:
+            lowest = FLOATS(packed.LOWEST)
+            bits = b.bitcast(b.select(b.fcmp_ordered("<", vector, lowest), lowest, vector), WORDS)
+            rounded = b.sub(bits, WORDS(packed.OFFSET - (1 << packed.SHIFT - 1)))
+            vector = b.trunc(b.lshr(rounded, WORDS(packed.SHIFT)), HALVES)
+        b.store(vector, _row(context, b, array, *args[:2], kind), align=2)
 
-    return (types.none(array, row, value), lower) if _is_rows(array) else None
+    return (types.none(array, row, value), lower) if array.layout == "C" else None
 
 
 def _prefetch(_: Any, array: Any, row: Any) -> Any:
@@ -148,37 +164,62 @@ def _prefetch(_: Any, array: Any, row: Any) -> Any:
         place, word = _row(context, builder, array, *args, ir.IntType(8)), ir.IntType(32)
         kind = ir.FunctionType(ir.VoidType(), [place.type, word, word, word])
         function = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
-        for line in range(0, 4 * LANES, 64):
+        for line in range(0, LANES * array.dtype.bitwidth // 8, 64):
             builder.call(function, [builder.gep(place, [word(line)]), word(0), word(3), word(1)])
 
     return types.none(array, row), lower
 
 
-def _is_rows(array: Any) -> bool:
-    return bool(array.dtype == types.float32 and array.layout == "C")
+def _state_rows(context: Any, builder: Any, kind: Any, state: Any) -> list[Any]:
+    return [_row(context, builder, kind, state, ir.IntType(64)(k), WORDS) for k in range(4)]
 
 
-def _uniform(_: Any, state: Any) -> Any:
-    """Strictly between 0 and 1, from Blackman and Vigna's xoshiro128++: four words a lane."""
+def _begin(_: Any, state: Any) -> Any:
+    """A generator on a local copy of the four rows of `state`, which can live in registers."""
 
     def lower(context: Any, b: Any, _: Any, args: Any) -> Any:
-        def rotate(x: Any, bits: int) -> Any:
-            return b.or_(b.shl(x, WORDS(bits)), b.lshr(x, WORDS(32 - bits)))
+        local = [cgutils.alloca_once(b, WORDS) for _ in range(4)]
+        for place, row in zip(local, _state_rows(context, b, state, args[0]), strict=True):
+            b.store(b.load(row, align=4, typ=WORDS), place)
+        return context.make_tuple(b, GENERATOR, [b.bitcast(p, cgutils.voidptr_t) for p in local])
 
-        places = [_row(context, b, state, args[0], ir.IntType(64)(k), WORDS) for k in range(4)]
-        s0, s1, s2, s3 = (b.load(place, align=4, typ=WORDS) for place in places)
-        word = b.add(rotate(b.add(s0, s3), 7), s0)
+    return GENERATOR(state), lower
+
+
+def _words(b: Any, generator: Any) -> tuple[list[Any], list[Any]]:
+    places = [b.bitcast(p, WORDS.as_pointer()) for p in cgutils.unpack_tuple(b, generator)]
+    return places, [b.load(place, typ=WORDS) for place in places]
+
+
+def _end(_: Any, generator: Any, state: Any) -> Any:
+    """Save the generator, so that the next one carries on from here."""
+
+    def lower(context: Any, b: Any, _: Any, args: Any) -> None:
+        saved = _state_rows(context, b, state, args[1])
+        for word, row in zip(_words(b, args[0])[1], saved, strict=True):
+            b.store(word, row, align=4)
+
+    return types.none(generator, state), lower
+
+
+def _uniform(_: Any, generator: Any) -> Any:
+    """Strictly between 0 and 1, from the top bits of Blackman and Vigna's xoshiro128+."""
+
+    def lower(_: Any, b: Any, __: Any, args: Any) -> Any:
+        places, (s0, s1, s2, s3) = _words(b, args[0])
+        odd = b.or_(b.lshr(b.add(s0, s3), WORDS(8)), WORDS(1))
         s2, s3 = b.xor(s2, s0), b.xor(s3, s1)
-        after = b.xor(s0, s3), b.xor(s1, s2), b.xor(s2, b.shl(s1, WORDS(9))), rotate(s3, 11)
+        rotated = b.or_(b.shl(s3, WORDS(11)), b.lshr(s3, WORDS(21)))
+        after = b.xor(s0, s3), b.xor(s1, s2), b.xor(s2, b.shl(s1, WORDS(9))), rotated
         for place, value in zip(places, after, strict=True):
-            b.store(value, place, align=4)
-        odd = b.or_(b.lshr(word, WORDS(8)), WORDS(1))
+            b.store(value, place)
         return b.fmul(b.sitofp(odd, FLOATS), FLOATS(2.0**-24))
 
-    return lanes(state), lower
+    return lanes(generator), lower
 
 
-load, store, prefetch, uniform = map(intrinsic, (_load, _store, _prefetch, _uniform))
+load, store, prefetch = map(intrinsic, (_load, _store, _prefetch))
+begin, end, uniform = map(intrinsic, (_begin, _end, _uniform))
 
 
 @_lanewise()
@@ -241,4 +282,20 @@ def probit_ratio(builder: Any, t: Any) -> Any:
 
 
 # Fitted by least squares at Chebyshev nodes, for t from 0 to 4.
-PROBIT = (-0.0487198705, 0.0166949426, 0.235955427, -0.0888585553, -0.506799454, 0.228880943, 0.649966004, -0.399611702, -0.553719261, 0.549236862, 0.297941667, -0.801404151, 0.638460727, 2.58354233, 2.62870852)
+PROBIT = (
+    -0.0487198705,
+    0.0166949426,
+    0.235955427,
+    -0.0888585553,
+    -0.506799454,
+    0.228880943,
+    0.649966004,
+    -0.399611702,
+    -0.553719261,
+    0.549236862,
+    0.297941667,
+    -0.801404151,
+    0.638460727,
+    2.58354233,
+    2.62870852,
+)

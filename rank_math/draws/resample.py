@@ -5,6 +5,7 @@ from typing import Protocol
 
 import numpy as np
 
+from rank_math.draws.packed import pack_like, unpack
 from rank_math.draws.sample import Columns, Sample
 from rank_math.model import Chain, Floats
 from rank_math.scaling import scale_cells
@@ -39,7 +40,7 @@ class Batch:
     kept: Columns | None
 
     def chain(self, sample: Sample, column: int) -> Chain:
-        weights = self.cells[:, column] * self.pull[sample.target(), column].astype(float)
+        weights = unpack(self.cells[:, column]) * self.pull[sample.target(), column].astype(float)
         totals = np.bincount(sample.source, weights, sample.n)
         # Halving every `leave` changes no score, and a resampled team can outplay the busiest.
         leave = self.leave[:, column].astype(float)
@@ -76,7 +77,8 @@ def resample(sample: Sample, random: Generator) -> Batch:
         leave = left * (sample.leave[:, None] / ((all_losses + elsewhere)[:, None] + backflow))
 
     kept = None if sample.leaked is None else (losses + backflow) / (losses + backflow + leaked)
-    cells[sample.backflow_cell] += sample.backflow[:, None].astype(cells.dtype)
+    if len(back := sample.backflow_cell):
+        cells[back] = pack_like(cells, unpack(cells[back]) + sample.backflow[:, None])
     pull = np.ones_like(leave)
     if size is not None and sample.scaling == "ratio":
         pull *= size.max(axis=0) / size

@@ -25,6 +25,8 @@ class Strategy:
     group: Index
     sweeps: int  # in a cycle
     rate: float  # the share of the error that a cycle leaves
+    # Pairs of vectors: a cycle that moves log x along the first has the second still to go.
+    modes: NDArray[np.float32] | None = None
 
 
 @dataclass(frozen=True)
@@ -97,7 +99,8 @@ def lay_out(evidence: Evidence, chain: Chain, *, beta: bool = False) -> Sample:
     by_target.sum_duplicates()
     by_target.eliminate_zeros()
     starts, source = by_target.indptr.astype(np.int64), by_target.indices.astype(np.int32)
-    place = csr_array((np.arange(1, len(source) + 1, dtype=np.int32), source, starts), (n, n))
+    numbers = np.arange(1, len(source) + 1, dtype=np.int32)
+    place = csr_array((numbers, source, starts), (n, n))
 
     def find(sources: Ints, targets: Ints) -> Index:
         if len(sources) == 0:

@@ -67,6 +67,9 @@ class Solver:
                 self.extra[:] = (x * self.lost).sum(axis=0) / scores.sum(axis=0) * scores / self.out
             kernel.sweep(*self.cells, self.gain, self.extra, x)
         kernel.advance(x, self.weight, self.before, self.moves, self.sizes)
+        if (modes := self.strategy.modes) is not None:
+            kernel.deflate(x, self.moves, modes, rows(len(modes)))
+            kernel.advance(x, self.weight, self.before, self.moves, self.sizes)
 
     def settle(self) -> tuple[Columns, Mask]:
         """The log scores, and the lanes in which they can be trusted."""
@@ -84,7 +87,7 @@ class Solver:
         tolerance = np.minimum(TOLERANCE, TOLERANCE_OF_SPREAD * move)
         # The moves still to come add up to a geometric series. A draw that mixes more slowly than
         # the estimated chain shows in the jump, which is the acceleration's measure of the error.
-        to_come = max(1.0, self.strategy.rate / (1 - self.strategy.rate))
+        to_come = max(0.6, self.strategy.rate / (1 - self.strategy.rate))
         past, scores = rows(2 * DEPTH + 2, len(self.x)), rows(len(self.x))
         settled = np.zeros(LANES, bool)
         for cycle in range(MAX_CYCLES):

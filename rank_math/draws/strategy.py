@@ -1,14 +1,16 @@
 """How to solve this data's draws: each way is tried on the estimated chain, whose scores are known."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.sparse.csgraph import connected_components
 
 from rank_math.draws.groups import groupings
 from rank_math.draws.lanes import rows
 from rank_math.draws.resample import Batch
-from rank_math.draws.sample import LANES, Index, Sample, Strategy
+from rank_math.draws.sample import LANES, Sample, Strategy
 from rank_math.draws.solver import MAX_CYCLES, Solver
 from rank_math.model import Chain, Floats
 
@@ -18,6 +20,11 @@ MAX_GROUPS = 1_024
 SMALLEST = 1e-18
 # Sweeps that leave less of the error than this need no groups to help them.
 FAST_RATE = 0.75
+# With this many cells an alternative, a draw's slow modes are those of the estimated chain.
+WELL_KNIT, MODES = 50, 12
+WARM = 4
+# A trial has found the known scores when it is this close to them all.
+FOUND = 5e-5
 
 
 def choose(sample: Sample, chain: Chain, scores: Floats) -> Strategy | None:
@@ -36,7 +43,10 @@ def choose(sample: Sample, chain: Chain, scores: Floats) -> Strategy | None:
         return Strategy(scores, next(groupings(chain.flow, scores)), sweeps=0, rate=0.0)
 
     point = _point_batch(sample, chain)
-    best, least = _try(sample, point, scores, np.zeros(n, np.int32))
+    best, least = _try(sample, point, Strategy(scores, np.zeros(n, np.int32), 1, 0.0))
+    if least < math.inf and cells > WELL_KNIT * n:
+        deflated = replace(best, modes=_slow_modes(sample, point, best))
+        best, least = min((best, least), _try(sample, point, deflated), key=lambda tried: tried[1])
     if least < math.inf and best.rate < FAST_RATE:
         return best
     ladder = [g for g in groupings(chain.flow, scores * chain.leave) if g.max() < MAX_GROUPS]
@@ -46,7 +56,8 @@ def choose(sample: Sample, chain: Chain, scores: Floats) -> Strategy | None:
             continue
         if 4 * groups**2 > least:
             break
-        strategy, cost = _try(sample, point, scores, group)
+        sweeps = int(np.clip(groups**3 / 6 / (cells + 8 * n), 1, 8))
+        strategy, cost = _try(sample, point, Strategy(scores, group, sweeps, 0.0))
         if cost < least:
             best, least = strategy, cost
         elif cost > 2 * least:
@@ -74,20 +85,37 @@ def _point_batch(sample: Sample, chain: Chain) -> Batch:
     return Batch(cells, ones, ones * chain.leave[:, None], kept)
 
 
-def _try(sample: Sample, point: Batch, scores: Floats, group: Index) -> tuple[Strategy, float]:
-    """Start far from the known scores, and see how fast the cycles find them again."""
-    groups, cells = int(group.max()) + 1, len(sample.source) + 8 * sample.n
-    sweeps = int(np.clip(groups**3 / 6 / cells, 1, 8))
-    solver = Solver(sample, point, Strategy(scores, group, sweeps, 0.0))
+def _far_off(sample: Sample, point: Batch, strategy: Strategy) -> Solver:
+    solver = Solver(sample, point, strategy)
     solver.x *= np.random.default_rng(0).uniform(0.25, 1.75, solver.x.shape)
-    errors = [1.0]
+    return solver
+
+
+def _try(sample: Sample, point: Batch, strategy: Strategy) -> tuple[Strategy, float]:
+    """The strategy with its rate filled in, and the cost of finding the known scores again."""
+    solver, errors = _far_off(sample, point, strategy), [1.0]
     with np.errstate(all="ignore"):
-        while errors[-1] > 5e-5 and len(errors) < MAX_CYCLES / 2:
+        while errors[-1] > FOUND and len(errors) < MAX_CYCLES:
             solver.cycle()
-            errors.append(float(np.abs(solver.scores() / scores[:, None] - 1).max()))
-    rate = errors[-1] / errors[-2]
-    strategy = Strategy(scores, group, sweeps, min(rate, 0.99))
-    if not errors[-1] <= 5e-5:
+            errors.append(float(np.abs(solver.scores() / strategy.scores[:, None] - 1).max()))
+            if len(errors) > 20 and errors[-1] > 0.9 * errors[-11]:
+                break
+    if not errors[-1] <= FOUND:
         return strategy, math.inf
-    per_cycle = (1.5 * solver.coarse + sweeps * (not solver.exact)) * cells + solver.work + 3 * groups**2
-    return strategy, (len(errors) - 1) * per_cycle
+    passes = 1.5 * solver.coarse + strategy.sweeps * (not solver.exact)
+    per_cycle = passes * (len(sample.source) + 8 * sample.n) + solver.work
+    per_cycle += 3 * len(solver.flows) ** 2
+    return replace(strategy, rate=min(errors[-1] / errors[-2], 0.99)), (len(errors) - 1) * per_cycle
+
+
+def _slow_modes(sample: Sample, point: Batch, strategy: Strategy) -> NDArray[np.float32]:
+    """What is left of random errors after a few sweeps, and the moves by which it shows."""
+    solver = _far_off(sample, point, strategy)
+    for _ in range(WARM):
+        solver.cycle()
+    moves = solver.moves.astype(float)
+    to_go = np.log(strategy.scores[:, None] / solver.scores())
+    # einsum, since the bits of a BLAS product can depend on its threads.
+    lengths, axes = np.linalg.eigh(np.einsum("ja,jb->ab", moves, moves))
+    mix = axes[:, -MODES:] / np.sqrt(np.maximum(lengths[-MODES:], 1e-9 * sample.n))
+    return np.einsum("pja,am->mpj", np.array([moves, to_go]), mix).astype(np.float32, order="C")

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from rank_math.draws import kernel, variates
+from rank_math.draws import kernel, packed, variates
 from rank_math.draws.lanes import rows
 from rank_math.draws.plain import solve_exactly
 from rank_math.draws.resample import Batch, resample
@@ -16,8 +16,11 @@ class Tuned:
 
     def __init__(self, sample: Sample, strategy: Strategy) -> None:
         self.sample, self.strategy = sample, strategy
-        self.cells = rows(len(sample.source))
-        self.state = rows(4).view(np.uint32)
+        self.cells = rows(
+            len(sample.source), dtype=np.uint16 if packed.suits(sample) else np.float32
+        )
+        self.states = rows(2, 4, dtype=np.uint32)
+        self.state = self.states[0]
         self.ones = rows(sample.n) + np.float32(1)
 
     def log_scores(self, seed: np.random.SeedSequence) -> tuple[Columns, int]:
@@ -31,7 +34,7 @@ class Tuned:
         return logs, doubts
 
     def resample(self, seed: np.random.SeedSequence) -> Batch:
-        self.state[:] = seed.generate_state(4 * LANES).reshape(4, LANES)
+        self.states.flat = np.random.PCG64(seed).random_raw(4 * LANES).view(np.uint32)
         return resample(self.sample, self)
 
     def gamma(self, shapes: Floats) -> Columns:
@@ -43,7 +46,9 @@ class Tuned:
         s, winners = self.sample.shared, rows(self.sample.n)
         if len(s.copies):
             records = (s.starts, s.copies, s.target, s.cell, s.amount)
-            variates.fill_with_records(self.state, self.sample.counts, *records, self.cells, winners)
+            variates.fill_with_records(
+                *self.states, self.sample.counts, *records, self.cells, winners
+            )
         else:
             variates.fill(self.state, self.sample.counts, self.cells, 0, len(self.cells))
         return self.cells, winners
@@ -52,5 +57,3 @@ class Tuned:
         out = rows(self.sample.n)
         kernel.add_rows(self.sample.starts, self.sample.source, cells, self.ones, out)
         return out.astype(float)
-
-

@@ -8,7 +8,9 @@ from numpy.typing import NDArray
 
 from rank_math.draws.lanes import (
     any_less,
+    begin,
     compiled,
+    end,
     exp,
     fma,
     if_less,
@@ -16,6 +18,7 @@ from rank_math.draws.lanes import (
     larger,
     load,
     log,
+    prefetch,
     probit_ratio,
     spread,
     sqrt,
@@ -26,20 +29,20 @@ from rank_math.draws.resample import LOG_FLOOR
 from rank_math.draws.sample import Columns, Index
 from rank_math.model import Floats, Ints
 
-# A product of this many uniforms, each at least 2^-24, cannot underflow.
-PRODUCT_LIMIT = 5
+# Up to here, a whole shape is quickest as minus the log of a product of uniforms.
+PRODUCT_LIMIT = 16
 FILL_AHEAD = 256
 
 
 @inner
-def _gamma(state: NDArray[np.uint32], shape: float) -> Any:
+def _gamma(random: Any, shape: float) -> Any:
     if shape <= 0:
         return spread(0.0)
     if shape <= PRODUCT_LIMIT and shape == int(shape):
-        product = uniform(state)
+        product = uniform(random)
         left = shape
         while left > 1:
-            product *= uniform(state)
+            product *= uniform(random)
             left -= 1
         return 0.0 - log(product)
 
@@ -48,9 +51,9 @@ def _gamma(state: NDArray[np.uint32], shape: float) -> Any:
     c = 1 / math.sqrt(9 * d)
     out = spread(0.0)
     while True:
-        x = fma(uniform(state), 2.0, -1.0)
+        x = fma(uniform(random), 2.0, -1.0)
         t = c * x * probit_ratio(sqrt(0.0 - log((1.0 - x) * (1.0 + x))))
-        u, v, square = uniform(state), 1.0 + t, t * t
+        u, v, square = uniform(random), 1.0 + t, t * t
         value = d * v * v * v
         # This bound settles nearly every lane, and keeps its precision when d is huge.
         sure = if_less(0.75 * d * square * square, (1.0 - u) * v / larger(v, 1.0), value, 0.0)
@@ -61,7 +64,7 @@ def _gamma(state: NDArray[np.uint32], shape: float) -> Any:
         if not any_less(out, 1e-37):
             break
     if shape < 1:
-        log_u = log(uniform(state))
+        log_u = log(uniform(random))
         floor = larger(fma(log_u, 2.0, LOG_FLOOR + math.log(shape)), -80.0)
         out *= exp(larger(log_u / shape, floor))
     return out
@@ -69,13 +72,17 @@ def _gamma(state: NDArray[np.uint32], shape: float) -> Any:
 
 @compiled
 def fill(state: NDArray[np.uint32], shapes: Floats, out: Columns, start: int, stop: int) -> None:
+    random = begin(state)
     for k in range(start, stop):
-        store(out, k, _gamma(state, shapes[k]))
+        prefetch(out, k + 16)
+        store(out, k, _gamma(random, shapes[k]))
+    end(random, state)
 
 
 @compiled
 def fill_with_records(
     state: NDArray[np.uint32],
+    record_state: NDArray[np.uint32],
     counts: Floats,
     starts: Ints,
     copies: Floats,
@@ -86,9 +93,9 @@ def fill_with_records(
     winners: Columns,
 ) -> None:
     """Give each record one weight, and add it to all the cells that the record feeds."""
-    filled = np.int64(0)
+    random, filled = begin(record_state), np.int64(0)
     for r in range(len(copies)):
-        weight = _gamma(state, copies[r])
+        weight = _gamma(random, copies[r])
         store(winners, target[r], load(winners, target[r]) + weight)
         for e in range(starts[r], starts[r + 1]):
             if cell[e] >= filled:
@@ -98,3 +105,4 @@ def fill_with_records(
                 filled = ahead
             store(cells, cell[e], fma(weight, amount[e], load(cells, cell[e])))
     fill(state, counts, cells, filled, len(counts))
+    end(random, record_state)
