@@ -1,0 +1,58 @@
+"""Yes and no, and admissions decisions, as people write them."""
+
+import re
+
+_YES = "yes|y|true|t|1|1.0|x|✓|✔|☑|✅|ja|oui|si|sí"
+_NO = "no|n|false|f|0|0.0|✗|✘|☐|❌|nein|non"
+_ENROLLED = "enrolled|enroled|attending|attended|matriculated|committed|deposited"
+_ANSWERS = {
+    **dict.fromkeys(_YES.split("|"), True),
+    **dict.fromkeys(_NO.split("|"), False),
+}
+_ENROLMENTS = {
+    **_ANSWERS,
+    **dict.fromkeys(_ENROLLED.split("|"), True),
+    **{f"not {word}": False for word in _ENROLLED.split("|")},
+    **dict.fromkeys(("declined", "did not enroll", "did not enrol", "undecided"), False),
+}
+
+_WAITLIST = r"(?:wl|wait ?list(?:ed)?|waiting list)"
+# Words that say when or how, and not what.
+_ASIDES = re.compile(
+    r"\b(?:ed ?(?:1|2|i|ii)?|ea|rea|scea|rd|early(?: action| decision)?|regular(?: decision)?|"
+    rf"rolling|with (?:a )?(?:scholarship|honors|aid)|(?:off|from) (?:the )?{_WAITLIST})\b"
+)
+_STEPS = {
+    "refused": r"not (?:admitted|accepted|offered)|no offer|rejected|reject|rejection|denied|deny",
+    "admitted": rf"admitted|admit|accepted|accept|acceptance|offered|offer|{_ENROLLED}",
+    "waiting": rf"{_WAITLIST}|deferred|defer|pending|applied|incomplete|no decision",
+}
+_STEP = re.compile("|".join(rf"\b(?P<{name}>{words})\b" for name, words in _STEPS.items()))
+
+
+def plain(text: str) -> str:
+    return " ".join(text.casefold().split())
+
+
+def answer(text: str) -> bool | None:
+    return _ANSWERS.get(plain(text))
+
+
+def enrolment(text: str) -> bool | None:
+    return _ENROLMENTS.get(plain(text).rstrip(".!"))
+
+
+def admission(text: str) -> bool | None:
+    """Whether a decision ends in admission. None unless every word of it is understood."""
+    if (said := answer(text)) is not None:
+        return said
+    words = _ASIDES.sub(" ", plain(re.sub(r"[-_,;:/>→().!+&]|\b(?:then|and)\b", " ", text.lower())))
+    steps = [match.lastgroup for match in _STEP.finditer(words)]
+    if not steps or _STEP.sub("", words).strip():
+        return None
+    if "admitted" not in steps:
+        return False
+    # "Accepted, waitlist" may be a place on the list, and "waitlist offer" certainly is.
+    if "refused" in steps or steps[-1] != "admitted" or re.search(rf"{_WAITLIST} offer", words):
+        return None
+    return True

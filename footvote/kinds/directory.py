@@ -1,0 +1,36 @@
+"""The names behind colleges' ids."""
+
+from typing import TYPE_CHECKING
+
+import pandas as pd
+
+from footvote.kinds import rules
+from footvote.kinds.kind import COLLEGE, COLLEGE_ID, LIKE_ADMISSIONS, Column, Kind, Layout
+
+if TYPE_CHECKING:
+    from footvote.reading.cells import Cells
+
+
+def _build(cells: "Cells") -> pd.DataFrame:
+    return cells.frame(id=cells.ids("id"), **{f: cells.text(f) for f in ("name", "city", "state")})
+
+
+DIRECTORY = Kind(
+    name="directory",
+    columns=(
+        Column("id", "VARCHAR", "The college's id, such as the IPEDS UNITID."),
+        Column("name", "VARCHAR", "Its name."),
+        Column("city", "VARCHAR", "Its city."),
+        Column("state", "VARCHAR", "Its state."),
+    ),
+    layouts=(
+        Layout(
+            _build,
+            {"id": COLLEGE_ID, "name": f"college {COLLEGE}"},
+            {"city": "town", "state": "stabbr stateabbreviation"},
+            veto=LIKE_ADMISSIONS,
+        ),
+    ),
+    rules=(rules.present("id"), rules.present("name")),
+    name_columns=("name",),
+)

@@ -1,0 +1,32 @@
+"""A square table whose rows flow to its columns."""
+
+import pandas as pd
+
+from footvote.kinds import rules
+from footvote.kinds.kind import Column, Field, Kind
+from footvote.kinds.reduction import Period, Reduction, flows, without_outflow
+from rank_math.model import Evidence
+
+
+def _reduce(rows: pd.DataFrame, period: Period) -> Reduction:
+    names, counts, diagonal, notes = flows(rows, "name_from", "name_to", "value")
+    left = counts.sum(axis=1)
+    ineligible = without_outflow(names, left, "Its row has nothing off the diagonal.")
+    return Reduction(names, Evidence(counts, diagonal, left, "exact"), ineligible, notes)
+
+
+MATRIX = Kind(
+    name="matrix",
+    columns=(
+        Column("name_from", "VARCHAR", "Where the flow starts."),
+        Column("name_to", "VARCHAR", "Where it ends; the same name on the diagonal."),
+        Column("value", "DOUBLE", "The flow. Zeros off the diagonal are not stored."),
+    ),
+    layouts=(),
+    square=("name_from", "name_to", "value"),
+    figures={"value": "amount"},
+    rules=(rules.present("name_from"), rules.present("name_to"), rules.not_negative("value")),
+    field=Field("matrix", "alternative", "alternatives", "stay", "flow"),
+    name_columns=("name_from", "name_to"),
+    reduce=_reduce,
+)

@@ -1,0 +1,98 @@
+"""What every field's data is reduced to, and the steps that the fields share."""
+
+from dataclasses import dataclass, field
+from datetime import date
+
+import numpy as np
+import pandas as pd
+from scipy.sparse import csr_array
+
+from footvote import limits
+from footvote.errors import DataError, Problem
+from footvote.notes import Note, plural, warning
+from rank_math.model import Evidence, Floats, Ints, Sparse
+
+
+@dataclass(frozen=True)
+class Period:
+    """Both days are included. `half_life` is in days."""
+
+    since: date | None = None
+    until: date | None = None
+    half_life: float | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Reduction:
+    """`evidence` covers all of `names`, which are sorted. `ineligible` gives reason and detail."""
+
+    names: list[str]
+    evidence: Evidence
+    ineligible: dict[str, tuple[str, str]] = field(default_factory=dict)
+    notes: list[Note] = field(default_factory=list)
+
+
+def numbered(rows: pd.DataFrame, *columns: str) -> tuple[list[str], list[Ints]]:
+    """The sorted names in some columns, and each column as positions in them (-1 for none)."""
+    names = sorted({name for column in columns for name in rows[column].dropna().unique()})
+    index = pd.Index(names)
+    return names, [index.get_indexer(pd.Index(rows[c])).astype(np.int64) for c in columns]
+
+
+def problems(rows: pd.DataFrame, column: str, rule: str) -> list[Problem]:
+    rows = rows.head(limits.PROBLEMS)
+    return [
+        Problem(file, int(line), column, None if pd.isna(value) else _shown(value), rule)
+        for file, line, value in zip(rows["file"], rows["line"], rows[column], strict=True)
+    ]
+
+
+def _shown(value: object) -> str:
+    return f"{value:.15g}" if isinstance(value, float) else str(value)
+
+
+def refuse_self_matches(rows: pd.DataFrame, a: str, b: str, one: str) -> None:
+    if len(same := rows[rows[a] == rows[b]]):
+        raise DataError(
+            f"A {one} cannot be matched against itself. Correct the row, or the alias that joins "
+            "its two names.",
+            problems(same, b, f"both sides name this {one}"),
+        )
+
+
+def flows(
+    rows: pd.DataFrame, source: str, target: str, figure: str
+) -> tuple[list[str], Sparse, Floats, list[Note]]:
+    """Names, the cells off the diagonal, and the diagonal. A file gives each cell once."""
+    names, (i, j) = numbered(rows, source, target)
+    rows = rows.reset_index(drop=True).assign(cell=i * len(names) + j)
+    once = rows.drop_duplicates(["snapshot", "cell", figure])
+    if len(clashes := once[once.duplicated(["snapshot", "cell"], keep=False)]):
+        raise DataError(
+            "A file gives different figures for one pair. Keep one row per pair: choose a year, "
+            "or add the rows up.",
+            problems(
+                clashes.sort_values(["snapshot", "cell", "line"]),
+                figure,
+                f"another row with this {source} and {target} has another figure",
+            ),
+        )
+    notes = []
+    if repeated := len(rows) - len(once):
+        notes.append(warning(f"Counted once, not added: {plural(repeated, 'repeated row')}."))
+    given = once[once[figure] > 0]
+    if len(shared := given[given.duplicated(["source", "cell"], keep=False)]):
+        notes.append(
+            warning(
+                f"Added up: {plural(shared['cell'].nunique(), 'pair')} given in more than one of "
+                f"{', '.join(sorted(shared['file'].unique()))}."
+            )
+        )
+    i, j, values = i[given.index], j[given.index], given[figure].to_numpy(float)
+    off, n = i != j, len(names)
+    cells = csr_array((values[off], (i[off], j[off])), shape=(n, n))
+    return names, cells, np.bincount(i[~off], values[~off], n).astype(float), notes
+
+
+def without_outflow(names: list[str], left: Floats, detail: str) -> dict[str, tuple[str, str]]:
+    return {names[i]: ("no_outflow", detail) for i in np.flatnonzero(left == 0)}

@@ -1,0 +1,160 @@
+"""Delimited text. Python's reader defines the result; Arrow's is used where it must agree."""
+
+import csv
+import io
+import re
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import partial
+from itertools import chain, islice
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.csv
+
+from footvote.errors import DataError
+from footvote.reading.table import (
+    PREVIEW,
+    Sheet,
+    Table,
+    Text,
+    check_shape,
+    long_cell,
+    texts,
+    tidy,
+    trim,
+)
+
+_DELIMITERS = ",;\t|"
+# Below this many bytes the plain reader is quick enough.
+ARROW_FROM = 1 << 18
+_LONGEST_LINE = 1 << 22
+_BATCH_CELLS = 1 << 19
+_END = "\ufdd1"
+
+
+def sheets(data: bytes, label: str) -> Iterator[Sheet]:
+    """One reading for each delimiter: the right one is that which shows a header."""
+    declared = re.match(rb'"?sep=([^\r\n"\x80-\xff])"?[,;\t]*[\r\n]', data, re.I)
+    start = data[:_LONGEST_LINE]
+    found = [d for d in _DELIMITERS if d.encode() in start] or [","]
+    failures = []
+    for delimiter in [declared[1].decode()] if declared else found:
+        top = []
+        try:
+            for record in islice(records(data, delimiter, label), PREVIEW):
+                top.append(record)
+        except DataError as error:
+            failures.append(error)
+        preview = [[trim(cell) for cell in cells] for _, _, cells in top]
+        yield Sheet(preview, partial(_below, data, delimiter, label, preview, top))
+    if len(failures) == len(found):
+        raise failures[0]
+
+
+def _lines(data: bytes, label: str, held: list[str]) -> Iterator[str]:
+    file = io.TextIOWrapper(io.BytesIO(data), encoding="utf-8", newline="")
+    for number, line in enumerate(iter(partial(file.readline, _LONGEST_LINE), ""), 1):
+        if len(line) == _LONGEST_LINE:
+            raise long_cell(label, number)
+        held.append(line)
+        yield line
+
+
+def records(data: bytes, delimiter: str, label: str) -> Iterator[tuple[int, int, list[str]]]:
+    """The first line, last line and cells of each row that is not an empty line."""
+    held: list[str] = []
+    lines = chain(_lines(data, label, held), [_END])
+    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
+    line = 1
+    try:
+        for cells in reader:
+            if not held:
+                return
+            # A stray quote swallows the rows after it. A cell that truly spans lines is well formed.
+            if reader.line_num > line and not _well_formed(held, delimiter):
+                raise DataError(
+                    f"{label}, line {line}: a quote is opened and not closed. The file may be cut "
+                    "off; if not, close the quote or remove it."
+                )
+            if cells:
+                yield line, reader.line_num, cells
+            line = reader.line_num + 1
+            held.clear()
+    except csv.Error:
+        raise long_cell(label, line) from None
+
+
+def _well_formed(lines: list[str], delimiter: str) -> bool:
+    try:
+        return any(csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=True))
+    except csv.Error:
+        return False
+
+
+def _below(
+    data: bytes,
+    delimiter: str,
+    label: str,
+    preview: list[list[str]],
+    top: list[tuple[int, int, list[str]]],
+    index: int,
+) -> Table:
+    header, last = preview[index], top[index][1]
+    ends_abruptly = not data.endswith((b"\n", b"\r"))
+    lines = (data.count(b"\n") or data.count(b"\r")) + ends_abruptly
+    check_shape(lines, len(header), label)
+    table = None
+    if len(data) >= ARROW_FROM:
+        table = _with_arrow(data, delimiter, header, last, lines)
+    table = table or _with_python(data, delimiter, header, index, label)
+    columns = [tidy(column, table.lines, label) for column in table.columns]
+    return replace(table, columns=columns, delimiter=delimiter, ends_abruptly=ends_abruptly)
+
+
+def _with_arrow(
+    data: bytes, delimiter: str, header: list[str], skip: int, lines: int
+) -> Table | None:
+    """None unless each line is one whole row."""
+    if b"\r" in data and b"\n" in data and data.count(b"\r") != data.count(b"\r\n"):
+        return None
+    spaced = (delimiter.encode() + b' "', b'\n "', b'\r "', b'  "')
+    quoted = b'"' in data
+    if quoted and (data.count(b'"') % 2 or any(start in data for start in spaced)):
+        return None
+    names = [str(i) for i in range(len(header))]
+    try:
+        read = pyarrow.csv.read_csv(
+            pa.BufferReader(data),
+            pyarrow.csv.ReadOptions(column_names=names, skip_rows=skip, block_size=_LONGEST_LINE),
+            pyarrow.csv.ParseOptions(
+                delimiter, ignore_empty_lines=False, newlines_in_values=quoted
+            ),
+            pyarrow.csv.ConvertOptions(column_types=dict.fromkeys(names, pa.large_string())),
+        )
+    except pa.ArrowInvalid:
+        return None
+    if read.num_rows != lines - skip:
+        return None
+    return Table(header, read.columns, np.arange(skip + 1, lines + 1))
+
+
+def _with_python(data: bytes, delimiter: str, header: list[str], index: int, label: str) -> Table:
+    # One column more than the header takes whatever a long row has beyond it.
+    width = len(header)
+    pieces: list[list[Text]] = [[] for _ in range(width + 1)]
+    lines: list[int] = []
+    widths: list[int] = []
+    rows = islice(records(data, delimiter, label), index + 1, None)
+    while batch := list(islice(rows, _BATCH_CELLS // width + 1)):
+        for line, _, cells in batch:
+            lines.append(line)
+            while len(cells) > width and not trim(cells[-1]):
+                cells.pop()
+            widths.append(len(cells))
+            cells[width:] = [delimiter.join(cells[width:])]
+            cells += [""] * (width + 1 - len(cells))
+        for piece, column in zip(pieces, zip(*(r[2] for r in batch), strict=True), strict=True):
+            piece.append(texts(column))
+    columns = [pa.chunked_array(piece, pa.large_string()) for piece in pieces]
+    return Table(header, columns, np.array(lines, np.int64), np.array(widths, np.int64))
