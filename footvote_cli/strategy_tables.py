@@ -62,8 +62,9 @@ def valuation(found: "Valuation", field: Field, form: Format) -> None:
     table, name = found.table, field.one.capitalize()
     step = 10.0 ** np.floor(np.log10(table["value"].std()))
     line(
-        f"Each {step:,.10g} more of {found.attribute} goes with {np.expm1(found.slope * step):+.1%} "
-        f"in score. R² {found.r_squared:.2f}, p = {found.p_value:.2g}, on "
+        f"Each {step:,.10g} more of {found.attribute} goes with "
+        f"{np.expm1(found.slope * step):+.1%} in score. "
+        f"R² {found.r_squared:.2f}, p = {found.p_value:.2g}, on "
         f"{plural(len(table), field.one, field.many)}.",
         form=form,
     )
@@ -103,8 +104,8 @@ def comparison(found: "Comparison", field: Field, form: Format) -> None:
             say(f"{row['method']}: {', '.join(figures)}")
     if found.held_out:
         line(
-            f"Accuracy: how often the one ranked higher won, in {found.held_out:,.0f} head-to-heads "
-            "hidden from the fit a fifth at a time. A tie in rank counts half.",
+            f"Accuracy: how often the one ranked higher won, in {found.held_out:,.0f} "
+            "head-to-heads hidden from the fit a fifth at a time. A tie in rank counts half.",
             "dim",
             form,
         )

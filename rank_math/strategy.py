@@ -158,9 +158,9 @@ def second_eigenvalue(chain: Chain) -> float | None:
     if n > ALL_PAIRS:
         from scipy.sparse.linalg import ArpackError, eigs
 
-        start = np.random.default_rng(0).random(n)
+        start, patience = np.random.default_rng(0).random(n), min(60, 5 + 1_000_000 // n)
         try:
-            found = eigs(matrix, 3, v0=start, ncv=40, maxiter=60, tol=1e-7)[0]
+            found = eigs(matrix, 3, v0=start, ncv=40, maxiter=patience, tol=1e-7)[0]
             return float(np.sort(np.abs(found))[-2])
         except ArpackError:
             if n > 4 * ALL_PAIRS:

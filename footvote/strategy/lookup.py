@@ -1,20 +1,18 @@
 """From what a user typed to a ranked alternative, or to one of its attributes."""
 
-from collections.abc import Sequence
-
 import numpy as np
 import pandas as pd
 
 from footvote.errors import UsageError
 from footvote.inputs import Inputs
-from footvote.kinds import KINDS
+from footvote.kinds.kind import COLLEGES
 from footvote.names.key import name_key
 from rank_math.model import Floats
 
 
 def has_admissions(inputs: Inputs) -> bool:
     """Whether stay is a yield, with admits and a class behind it."""
-    return KINDS[inputs.preferences[0]].reduce is None
+    return inputs.field == COLLEGES
 
 
 def position(spelling: str, names: list[str], unranked: pd.DataFrame, inputs: Inputs) -> int:
@@ -27,7 +25,7 @@ def position(spelling: str, names: list[str], unranked: pd.DataFrame, inputs: In
     raise UsageError(f"{name} is not ranked. {reason}")
 
 
-def attribute_values(inputs: Inputs, attribute: str, names: Sequence[str]) -> Floats:
+def attribute_values(inputs: Inputs, attribute: str, names: list[str]) -> Floats:
     """One figure for each name, NaN where there is none."""
     figures = {
         str(label): rows.set_index("name")["value"]
