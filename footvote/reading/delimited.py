@@ -128,7 +128,7 @@ def _with_arrow(
             pa.BufferReader(data),
             pyarrow.csv.ReadOptions(column_names=names, skip_rows=skip, block_size=_LONGEST_LINE),
             pyarrow.csv.ParseOptions(
-                delimiter, ignore_empty_lines=False, newlines_in_values=quoted
+                delimiter=delimiter, ignore_empty_lines=False, newlines_in_values=quoted
             ),
             pyarrow.csv.ConvertOptions(column_types=dict.fromkeys(names, pa.large_string())),
         )
