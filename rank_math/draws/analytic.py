@@ -114,9 +114,8 @@ def _effects(sample: Sample, chain: Chain, nu: Floats) -> tuple[Sparse, Sparse]:
     """What one standard deviation of each independent source of noise (a row) does to each
     alternative: its relative excess of inflow over outflow, and its own log score."""
     n, source, target, s = sample.n, sample.source, sample.target(), sample.shared
-    counts = sample.observed()
-    counts[sample.backflow_cell] += sample.backflow
-    share = np.asarray(chain.flow[source, target])
+    counts = sample.totals()
+    share = sample.values(chain.flow)
 
     def per_cell(at_source: Floats, at_target: Floats) -> Sparse:
         values = np.column_stack([at_source, at_target]).ravel()

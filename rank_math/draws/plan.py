@@ -9,6 +9,7 @@ import threading
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
+from functools import partial
 from itertools import pairwise
 from typing import Protocol
 
@@ -18,6 +19,7 @@ from numpy.typing import NDArray
 from rank_math.draws.analytic import WIDTH, Gaussian, linearize
 from rank_math.draws.plain import STACK_LIMIT, Plain
 from rank_math.draws.sample import LANES, Columns, Sample, Strategy, lay_out
+from rank_math.draws.widen import support
 from rank_math.model import Chain, Evidence, Floats, Intervals, MethodError, Solution
 
 # Below this many random numbers and products, the twin is done before Numba would have loaded.
@@ -41,6 +43,7 @@ class Plan:
     draws: int
     seed: int
     scores: Floats
+    support: Floats  # see `widen`; infinite where nothing is to be widened
     model: Sample | Gaussian
     width: int  # draws in a batch
     strategy: Strategy | None = None  # the plain twin needs none
@@ -73,8 +76,11 @@ def prepare(
     _check(evidence, method, draws, seed)
     sample = lay_out(evidence, chain, beta=method == "beta")
     scores = solution.scores
+    # The paper's algorithm is kept as printed.
+    held = np.full((sample.n, 2), np.inf) if method == "beta" else support(sample, chain, scores)
+    plan = partial(Plan, method, draws, seed, scores, held)
     if method == "analytic":
-        return Plan(method, draws, seed, scores, linearize(sample, chain, solution), WIDTH)
+        return plan(linearize(sample, chain, solution), WIDTH)
     work = len(sample.source) + len(sample.shared.cell) + sample.n**3 / 10
     if tuned is None:
         tuned = work * draws > TINY_JOB or sample.n > STACK_LIMIT or sample.leaked is not None
@@ -82,8 +88,8 @@ def prepare(
         from rank_math.draws.strategy import choose
 
         if (strategy := choose(sample, chain, scores)) is not None:
-            return Plan(method, draws, seed, scores, sample, LANES, strategy)
-    return Plan(method, draws, seed, scores, sample, int(np.clip(1e6 / work, 4, 500)))
+            return plan(sample, LANES, strategy)
+    return plan(sample, int(np.clip(1e6 / work, 4, 500)))
 
 
 def _check(evidence: Evidence, method: Intervals, draws: int, seed: int) -> None:

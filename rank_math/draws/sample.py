@@ -78,11 +78,17 @@ class Sample:
     def target(self) -> Index:
         return np.repeat(np.arange(self.n, dtype=np.int32), np.diff(self.starts))
 
-    def observed(self) -> Floats:
-        """N in each cell."""
+    def totals(self) -> Floats:
+        """N in each cell, with the half observations."""
         s = self.shared
         weights = s.amount * np.repeat(s.copies, np.diff(s.starts))
-        return self.counts + np.bincount(s.cell, weights, len(self.counts))
+        totals = self.counts + np.bincount(s.cell, weights, len(self.counts))
+        totals[self.backflow_cell] += self.backflow
+        return totals
+
+    def values(self, matrix: Sparse) -> Floats:
+        """What an n-by-n matrix holds in each cell."""
+        return np.asarray(csr_array(matrix.T)[self.target(), self.source])
 
     def matrix(self, cells: Columns) -> Sparse:
         """One value per cell, as an n-by-n matrix."""

@@ -67,8 +67,7 @@ def choose(sample: Sample, chain: Chain, scores: Floats) -> Strategy | None:
 
 def _fits(sample: Sample) -> bool:
     """Whether the counts that single precision can hold are enough to link everyone."""
-    counts = sample.observed()
-    counts[sample.backflow_cell] += sample.backflow
+    counts = sample.totals()
     if max(counts.max(), sample.stayed.max(), sample.left.max()) > 1 / SMALLEST:
         return False
     if counts.min() > SMALLEST:
@@ -80,7 +79,7 @@ def _fits(sample: Sample) -> bool:
 def _point_batch(sample: Sample, chain: Chain) -> Batch:
     """The estimated chain itself, in every lane."""
     cells, ones = rows(len(sample.source)), np.ones((sample.n, LANES))
-    cells[:] = np.asarray(chain.flow[sample.source, sample.target()], np.float32)[:, None]
+    cells[:] = sample.values(chain.flow).astype(np.float32)[:, None]
     kept = None if sample.leaked is None or chain.kept is None else ones * chain.kept[:, None]
     return Batch(cells, ones, ones * chain.leave[:, None], kept)
 

@@ -5,18 +5,19 @@ from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import ndtri
+from scipy.special import ndtr
 
 from rank_math.draws.analytic import Gaussian
 from rank_math.draws.compare import Ranks, pairwise, tiers
 from rank_math.draws.plan import Draws, Plan, cores
+from rank_math.draws.widen import LEVEL, TAIL, reach
 from rank_math.model import Floats, Ints
 from rank_math.ranks import ranks as rank_scores
 
-LEVEL = 0.95
-TAIL = (1 - LEVEL) / 2
 # Fewer draws than this leave the ends of an interval to chance.
 ENOUGH_DRAWS = 1_000
+# Below about this many observations a score, measured coverage falls under 92%.
+ENOUGH_OBSERVATIONS = 30
 # Log scores this close are equal, as far as single precision can tell.
 TIE = 4e-6
 # Numbers handled at a time: the temporaries then stay in the processor's cache.
@@ -27,6 +28,7 @@ BLOCK = 1 << 18
 class Uncertainty:
     """95% ranges and chances for each alternative. Every range contains its point estimate.
 
+    A score's range is widened where few observations carry it (see `widen`).
     `rank_low` to `rank_high` holds for one alternative at a time; the joint ranges hold for all
     at once.
 
@@ -60,10 +62,11 @@ def summarize(plan: Plan, parts: Sequence[Draws]) -> Uncertainty:
     if [0, *(p.stop for p in parts)] != [*(p.start for p in parts), plan.draws]:
         raise ValueError(f"The parts do not hold each of the {plan.draws:,} draws exactly once.")
     point = np.asarray(rank_scores(plan.scores), dtype=np.int64)
-    low, median, high, mean = _scores(plan, parts)
+    low, median, high, mean = score_points(plan, parts)
     ranks = _ranks(parts, plan.draws, ties=len(np.unique(point)) < len(point))
     points, p_first, p_top10 = _rank_points(ranks)
     joint_low, joint_high = _joint(ranks, points[0], points[2], points[4])
+    best, worst = _far_ranks(plan, low, high)
     rank_low, rank_high = np.minimum(points[1], point), np.maximum(points[3], point)
     pair_a, pair_b, pair_probability = pairwise(ranks, point)
     return Uncertainty(
@@ -73,8 +76,8 @@ def summarize(plan: Plan, parts: Sequence[Draws]) -> Uncertainty:
         score_median=median,
         rank_low=rank_low,
         rank_high=rank_high,
-        joint_rank_low=np.minimum(joint_low, rank_low),
-        joint_rank_high=np.maximum(joint_high, rank_high),
+        joint_rank_low=np.min([joint_low, best, rank_low], axis=0),
+        joint_rank_high=np.max([joint_high, worst, rank_high], axis=0),
         tier=tiers(ranks, point, 1 - TAIL),
         p_first=p_first,
         p_top10=p_top10,
@@ -97,6 +100,12 @@ def _warnings(plan: Plan, parts: Sequence[Draws]) -> tuple[str, ...]:
             f"With draws={plan.draws} the ranges depend on the seed. "
             f"Use at least {ENOUGH_DRAWS:,} draws for figures that you publish."
         )
+    if (typical := np.median(plan.support.min(axis=1))) < ENOUGH_OBSERVATIONS:
+        found.append(
+            f"The data is thin: a typical score rests on the equal of {typical:g} independent "
+            "observations. Ranges then miss the truth more often than 1 time in 20, those of "
+            "ranks above all. More data is the only cure."
+        )
     if doubtful := min(plan.draws, sum(p.doubtful for p in parts)):
         found.append(
             f"{doubtful:,} of the {plan.draws:,} draws could not be solved to full accuracy, "
@@ -111,21 +120,22 @@ def _in_blocks(work: Callable[[slice], None], length: int, across: int) -> None:
         list(pool.map(work, (slice(k, min(length, k + step)) for k in range(0, length, step))))
 
 
-def _scores(plan: Plan, parts: Sequence[Draws]) -> Floats:
+def score_points(plan: Plan, parts: Sequence[Draws]) -> Floats:
     """Rows: the low end, the median, the high end and the mean."""
+    down, up = reach(plan.support).T
     if isinstance(plan.model, Gaussian):
         sd = plan.model.deviation
-        reach = ndtri(1 - TAIL) * sd
-        logs = np.log(plan.scores) + np.array([-reach, 0 * sd, reach, sd**2 / 2])
+        logs = np.log(plan.scores) + np.array([-down * sd, 0 * sd, up * sd, sd**2 / 2])
         return np.asarray(np.exp(np.minimum(logs, 0)))
     out = np.empty((4, len(plan.scores)))
-    place = np.array([TAIL, 0.5, 1 - TAIL]) * (plan.draws - 1)
+    place = ndtr(np.column_stack([-down, 0 * up, up])) * (plan.draws - 1)
     below, above, share = np.floor(place).astype(int), np.ceil(place).astype(int), place % 1
 
     def work(rows: slice) -> None:
         logs = np.concatenate([p.log_scores[rows] for p in parts], axis=1)
         logs.sort(axis=1)
-        out[:3, rows] = np.exp(logs[:, below] * (1 - share) + logs[:, above] * share).T
+        low, high = (np.take_along_axis(logs, k[rows], axis=1) for k in (below, above))
+        out[:3, rows] = np.exp(low + (high - low) * share[rows]).T
         top = logs[:, -1].astype(float)
         logs -= logs[:, -1:].copy()
         out[3, rows] = np.exp(logs, out=logs).mean(axis=1, dtype=float) * np.exp(top)
@@ -199,3 +209,16 @@ def _joint(ranks: Ranks, low: Ints, middle: Ints, high: Ints) -> tuple[Ints, Int
         np.maximum(middle - (factor * down).astype(np.int64), 1),
         np.minimum(middle + (factor * up).astype(np.int64), n),
     )
+
+
+def _far_ranks(plan: Plan, low: Floats, high: Floats) -> tuple[Ints, Ints]:
+    """The ranks that each score would take if it made the largest error to expect among them all.
+
+    With few observations such errors are far larger than the draws suggest.
+    """
+    logs = np.log(plan.scores)
+    tiny = np.finfo(float).tiny
+    sd = (np.log(high + tiny) - np.log(low + tiny)) / reach(plan.support).sum(axis=1)
+    down, up = reach(plan.support, TAIL / len(logs)).T * sd
+    falling = np.sort(-logs)
+    return 1 + falling.searchsorted(-logs - up), falling.searchsorted(down - logs, side="right")
