@@ -7,7 +7,7 @@ import pandas as pd
 
 from footvote.kinds import rules
 from footvote.kinds.kind import Column, Field, Kind, Layout
-from footvote.kinds.reduction import Period, Reduction, flows, without_outflow
+from footvote.kinds.reduction import Period, Reduction, flows, outflows, without_outflow
 from rank_math.model import Evidence
 
 if TYPE_CHECKING:
@@ -22,7 +22,7 @@ def _build(cells: "Cells") -> pd.DataFrame:
 
 def _reduce(rows: pd.DataFrame, period: Period) -> Reduction:
     names, counts, own, notes = flows(rows, "citing", "cited", "count")
-    left = counts.sum(axis=1)
+    left = outflows(counts)
     ineligible = without_outflow(names, left, "It cites no other journal.")
     return Reduction(names, Evidence(counts, own, left, size=own + left), ineligible, notes)
 

@@ -53,7 +53,7 @@ def _weights(rows: pd.DataFrame, period: Period) -> tuple[Floats, list[Note]]:
             f"No game falls in the period: they run from {days.min():%Y-%m-%d} to "
             f"{days.max():%Y-%m-%d}. Change --since or --until."
         )
-    weights, last = inside.to_numpy(float), days[inside].max()
+    weights, last = np.asarray(inside, dtype=float), days[inside].max()
     text = (
         f"Counted {inside.sum():,} of {plural(len(rows), 'game')}, from "
         f"{days[inside].min():%Y-%m-%d} to {last:%Y-%m-%d}."

@@ -4,13 +4,13 @@ import pandas as pd
 
 from footvote.kinds import rules
 from footvote.kinds.kind import Column, Field, Kind
-from footvote.kinds.reduction import Period, Reduction, flows, without_outflow
+from footvote.kinds.reduction import Period, Reduction, flows, outflows, without_outflow
 from rank_math.model import Evidence
 
 
 def _reduce(rows: pd.DataFrame, period: Period) -> Reduction:
     names, counts, diagonal, notes = flows(rows, "name_from", "name_to", "value")
-    left = counts.sum(axis=1)
+    left = outflows(counts)
     ineligible = without_outflow(names, left, "Its row has nothing off the diagonal.")
     return Reduction(names, Evidence(counts, diagonal, left, "exact"), ineligible, notes)
 

@@ -45,7 +45,7 @@ def _build(cells: "Cells") -> pd.DataFrame:
 
 
 def _enrolling(rows: pd.DataFrame) -> rules.Series:
-    """The student of each enrolment, as a number. A row that is merely repeated is one enrolment."""
+    """The student of each enrolment, as a number. A repeated row is still one enrolment."""
     taken = rows.loc[rows["enrolled"], ["student", "college"]].dropna()
     taken["student"] = pd.factorize(taken["student"])[0]
     again = taken[taken["student"].duplicated(keep=False)]

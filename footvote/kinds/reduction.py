@@ -94,5 +94,9 @@ def flows(
     return names, cells, np.bincount(i[~off], values[~off], n).astype(float), notes
 
 
+def outflows(cells: Sparse) -> Floats:
+    return np.asarray(cells.sum(axis=1), dtype=float)
+
+
 def without_outflow(names: list[str], left: Floats, detail: str) -> dict[str, tuple[str, str]]:
     return {names[i]: ("no_outflow", detail) for i in np.flatnonzero(left == 0)}

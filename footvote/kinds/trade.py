@@ -12,6 +12,7 @@ from footvote.kinds.reduction import (
     Period,
     Reduction,
     flows,
+    outflows,
     problems,
     refuse_self_matches,
     without_outflow,
@@ -50,7 +51,7 @@ def _production(rows: pd.DataFrame) -> rules.Series:
 def _reduce(rows: pd.DataFrame, period: Period) -> Reduction:
     refuse_self_matches(rows, "exporter", "importer", "country")
     names, counts, _, notes = flows(rows, "exporter", "importer", "amount")
-    exports, production = counts.sum(axis=1), _production(rows).reindex(names).to_numpy(float)
+    exports, production = outflows(counts), _production(rows).reindex(names).to_numpy(float)
     ineligible = without_outflow(names, exports, "It exports nothing.")
     for i in np.flatnonzero((exports > 0) & np.isnan(production)):
         ineligible[names[i]] = ("no_production", "No row gives its production.")

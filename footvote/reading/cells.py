@@ -191,7 +191,7 @@ class Cells:
         return values
 
     def rates(self, *fields: str, own_unit: bool = False) -> tuple[list[Floats], Unit | None]:
-        """Fractions, from columns that share a unit. The unit is None where signs or flags set it."""
+        """Fractions, from columns that share a unit. Also the unit, if it was inferred."""
         values = {field: self.numbers(field) for field in fields}
         given = [field for field in fields if self.has(field)]
         if not given:

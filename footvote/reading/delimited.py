@@ -71,7 +71,7 @@ def records(data: bytes, delimiter: str, label: str) -> Iterator[tuple[int, int,
         for cells in reader:
             if not held:
                 return
-            # A stray quote swallows the rows after it. A cell that truly spans lines is well formed.
+            # A stray quote swallows the rows after it. A true multi-line cell is well formed.
             if reader.line_num > line and not _well_formed(held, delimiter):
                 raise DataError(
                     f"{label}, line {line}: a quote is opened and not closed. The file may be cut "

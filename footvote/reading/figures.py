@@ -84,7 +84,7 @@ class Marks:
 
 
 def unit_of(bare: Floats, signed: bool, headed: bool) -> Unit:
-    """The unit of rates without a % sign. `signed`: others have one. `headed`: the header says so."""
+    """Of rates without a % sign. `signed`: others have one. `headed`: the header says percent."""
     over, between = (bare > 1).sum(), ((bare > 0) & (bare < 1)).sum()
     # One slip such as 5.6 must not turn a column of fractions into percents.
     if over > between or (over and headed):

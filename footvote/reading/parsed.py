@@ -43,7 +43,7 @@ def accept(parsed: Parsed, options: ReadOptions) -> Parsed:
         bad = plural(len(parsed.bad_lines), "bad row")
         if not options.skip_bad_rows:
             raise DataError(
-                f"{label} has {bad}. Correct the file, or use --skip-bad-rows to leave bad rows out.",
+                f"{label} has {bad}. Correct the file, or leave bad rows out with --skip-bad-rows.",
                 parsed.problems,
             )
         rows = rows[~np.isin(rows["line"], parsed.bad_lines)].reset_index(drop=True)

@@ -5,7 +5,8 @@ import os
 # Read when Great Expectations is imported, so it has to come first.
 os.environ.setdefault("GX_ANALYTICS_ENABLED", "false")
 
-from great_expectations.data_context import EphemeralDataContext, get_context
+from great_expectations.data_context.data_context.context_factory import get_context
+from great_expectations.data_context.data_context.ephemeral_data_context import EphemeralDataContext
 from great_expectations.data_context.types.base import (
     DataContextConfig,
     InMemoryStoreBackendDefaults,

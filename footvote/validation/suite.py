@@ -13,6 +13,9 @@ from footvote.validation.context import new_context
 # isort: split
 import great_expectations.expectations as gxe
 from great_expectations.core import ExpectationSuite, ExpectationValidationResult
+from great_expectations.expectations.core.expect_table_row_count_to_equal import (
+    ExpectTableRowCountToEqual,
+)
 from great_expectations.expectations.expectation import Expectation
 
 # No sample of the values: a stored check should not hold students' ids.
@@ -24,7 +27,7 @@ def validate(parsed: Parsed) -> list[Check]:
     rows = parsed.rows
     columns: dict[str, Any] = {"line": rows["line"]}
     expectations: list[Expectation] = [
-        gxe.ExpectTableRowCountToEqual(
+        ExpectTableRowCountToEqual(
             value=len(rows) + parsed.unreadable,
             description="every row is whole, and each of its cells can be read",
         )
