@@ -1,6 +1,7 @@
 """Which rows below a header are data: not blanks, totals, footnotes or the header again."""
 
 import re
+from collections.abc import Iterable
 
 import numpy as np
 import pyarrow.compute as pc
@@ -10,7 +11,7 @@ from footvote.reading.faults import Faults
 from footvote.reading.table import TYPED, Table, is_in, shown
 
 TOTAL = re.compile(
-    r"((grand |overall |column |row )?totals?|sum|all (colleges|institutions|schools)|summe|gesamt)"
+    r"((grand |sub-?|overall |column |row )?totals?|sum|all (colleges|institutions|schools)|summe|gesamt)"
     r"\s*(\(.*\))?\s*[:*]?",
     re.I,
 )
@@ -21,6 +22,7 @@ _FOOTNOTE = re.compile(
     re.I,
 )
 _FIGURE = re.compile(rf"[-{TYPED}$€£\d.,%'\s]*")
+_EVERYONE = {"world", "wld", "all", "all journals"}
 _LONGEST_FOOTER = 50
 
 
@@ -90,6 +92,17 @@ def _without_headers(table: Table, label: str, notes: list[Note]) -> Table:
             return table
     notes.append(Note(f"{label}: left out {plural(repeated.sum(), 'repeat')} of the header."))
     return table.keep(~repeated)
+
+
+def warn_of_subtotals(names: Iterable[str], label: str, notes: list[Note]) -> None:
+    """Among the rows, a total cannot be told from an alternative of that name."""
+    if sums := sorted({n for n in names if TOTAL.fullmatch(n) or n.lower() in _EVERYONE}):
+        notes.append(
+            warning(
+                f"{label}: {', '.join(map(repr, sums))} is read as a name. If its rows are totals, "
+                "delete them: they count everything twice."
+            )
+        )
 
 
 def warn_if_cut_off(table: Table, used: set[int], label: str, notes: list[Note]) -> None:

@@ -16,11 +16,11 @@ from footvote.kinds.kind import Figure
 from footvote.notes import Note, plural, warning
 from footvote.reading import dates
 from footvote.reading.faults import Faults
-from footvote.reading.figures import Figures, Marks, Unit, unit_of
+from footvote.reading.figures import Figures, Marks, Unit, unit_doubts, unit_of
 from footvote.reading.headers import header_key
 from footvote.reading.numbers import is_blank
 from footvote.reading.options import ReadOptions
-from footvote.reading.table import TYPED, Table, Text, shown, texts
+from footvote.reading.table import NESTED, TYPED, Table, Text, is_in, shown, texts
 from rank_math.model import Floats, Mask
 
 NOT_A_NUMBER = "must be a number, written like the others in its column"
@@ -105,7 +105,9 @@ class Cells:
         return pa.repeat(pa.scalar("", pa.large_string()), len(self._out))
 
     def text(self, field: str) -> "pd.Series[str]":
-        return as_names(self._column(field))
+        column = self._column(field)
+        self.refuse(is_in(column, NESTED), field, "must be a single value, not a list or an object")
+        return as_names(column)
 
     def ids(self, field: str) -> "pd.Series[str]":
         """A column of whole numbers with a gap in it is often exported as `100654.0`."""
@@ -198,20 +200,15 @@ class Cells:
             return list(values.values()), None
         columns = {field: self._figures[field] for field in given}
         bare = {f: ~c.percent & ~np.isnan(values[f]) for f, c in columns.items()}
-        pooled = np.concatenate([values[f][bare[f]] for f in given])
+        # Of two bounds the upper tells more: a lower bound is often under 1%.
+        telling = values[given[-1]][bare[given[-1]]]
         signed = any(column.percent.any() for column in columns.values())
         headed = any(re.search("(?<!95)pct|percent", self.key(field)) for field in given)
         told = None if own_unit else self.options.unit
-        unit = told or unit_of(pooled, signed, headed)
-        if "share_a" in fields and len(pooled) and 0 < pooled.max() <= 1:
-            if told == "percent" or (unit == "percent" and not signed):
-                self.notes.append(
-                    warning(f"{self.label}: read as percents, no share is above 1%. See --unit.")
-                )
-            elif headed and not told:
-                self.notes.append(
-                    Note(f"{self.label}: read {self.header('share_a')} as fractions. See --unit.")
-                )
+        unit = told or unit_of(telling, signed, headed)
+        if len(fields) == 1 and not own_unit:
+            place = f"{self.label}: {self.header(given[0])}"
+            self.notes += unit_doubts(telling, unit, bool(told or signed), headed, place)
         for field, column in columns.items():
             if signed and unit == "fraction" and not told:
                 rule = "has no % sign, unlike others: add one, or say what it is with --unit"

@@ -87,6 +87,18 @@ def unit_of(bare: Floats, signed: bool, headed: bool) -> Unit:
     """Of rates without a % sign. `signed`: others have one. `headed`: the header says percent."""
     over, between = (bare > 1).sum(), ((bare > 0) & (bare < 1)).sum()
     # One slip such as 5.6 must not turn a column of fractions into percents.
-    if over > between or (over and headed):
+    if over > between:
         return "percent"
     return "percent" if (signed or headed) and not between else "fraction"
+
+
+def unit_doubts(bare: Floats, unit: Unit, marked: bool, headed: bool, place: str) -> list[Note]:
+    """`marked`: a flag or a % sign speaks for the unit."""
+    small = bare[(bare > 0) & (bare < 1)]
+    if unit == "fraction":
+        return [Note(f"{place} is read as fractions. See --unit.")] * (headed and not marked)
+    if len(small) and (not marked or bare.max() <= 1):
+        return [warning(f"{place} is read as percents, so {small[0]:g} is under 1%. See --unit.")]
+    if len(bare) and bare.max() == 1 and not marked:
+        return [warning(f"{place} is read as percents, so 1 is 1%. See --unit.")]
+    return []

@@ -22,7 +22,8 @@ _SPACES = str.maketrans("\u00a0\u202f\u2009'’−％", "     -%")
 def _pattern(decimal: str, group: str) -> re.Pattern[str]:
     lakhs = rf"[1-9]\d?(?:{group}\d\d)+{group}\d{{3}}"
     grouped = rf"[1-9]\d{{0,2}}(?:(?:{group}\d{{3}})+|(?: \d{{3}})+)|{lakhs}"
-    return re.compile(rf"[+-]?(?:(?:{grouped}|\d+)(?:{decimal}\d*)?|{decimal}\d+)(?:[eE][+-]?\d+)?")
+    plain = rf"(?:\d+(?:{decimal}\d*)?|{decimal}\d+)(?:[eE][+-]?\d+)?"
+    return re.compile(rf"[+-]?(?:(?:{grouped})(?:{decimal}\d*)?|{plain})")
 
 
 _POINT, _COMMA = _pattern(r"\.", ","), _pattern(",", r"\.")

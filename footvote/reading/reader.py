@@ -11,7 +11,7 @@ from footvote.kinds import KINDS, Kind
 from footvote.kinds.rules import Rule
 from footvote.notes import Note, warning
 from footvote.reading import delimited, elections, json_tables, typed
-from footvote.reading.body import data_rows, warn_if_cut_off
+from footvote.reading.body import data_rows, warn_if_cut_off, warn_of_subtotals
 from footvote.reading.cells import Cells
 from footvote.reading.encoding import to_utf8
 from footvote.reading.faults import Faults
@@ -145,6 +145,9 @@ class _Reader:
         rows = rows[list(types)].astype(types).reset_index(drop=True)
         for rule in kind.rules:
             self._apply(rule, rows, cells)
+        if kind.figures and kind.field:
+            names = (n for column in kind.name_columns for n in rows[column].dropna().unique())
+            warn_of_subtotals(names, self.label, self.notes)
         problems = sorted(dict.fromkeys(self.faults.problems), key=lambda p: p.line or 0)
         skipped, bad = cells.skipped if cells else 0, self.faults.lines
         return Parsed(kind, self.label, rows, problems, self.notes, skipped, len(unreadable), bad)

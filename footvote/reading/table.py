@@ -20,6 +20,8 @@ from rank_math.model import Ints, Mask
 Text: TypeAlias = Any  # An Arrow array of large strings, without nulls.
 # Put before a number that the format itself typed, whose point can only be a decimal point.
 TYPED = "\ufdd0"
+# Stands for a list or an object where one value should be.
+NESTED = "\ufdd2[...]"
 # The header is looked for in this many rows.
 PREVIEW = 100
 _SPACE = " \t\r\n\v\f\u00a0\u2002\u2003\u2007\u2009\u200b\u200e\u200f\u202f\u2060\u3000\ufeff"
@@ -69,7 +71,7 @@ def trim(text: str) -> str:
 
 def shown(text: str) -> str:
     """A cell as a message quotes it."""
-    text = text.removeprefix(TYPED)
+    text = text.lstrip(TYPED + NESTED[0])
     return text if len(text) <= 80 else text[:77] + "..."
 
 
@@ -86,6 +88,8 @@ def cell(value: object) -> str:
         if math.isnan(number):
             return ""
         return str(int(number)) if number.is_integer() else f"{TYPED}{number!r}"
+    if isinstance(value, list | dict | set | np.ndarray):
+        return NESTED
     if isinstance(value, date):
         return value.isoformat()
     return value.decode(errors="replace") if isinstance(value, bytes) else str(value)

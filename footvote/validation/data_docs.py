@@ -18,7 +18,9 @@ from great_expectations.data_context.types.resource_identifiers import (
     ValidationResultIdentifier,
 )
 
-_LOGO = re.compile(r"<img[^>]*great-expectations-web-assets[^>]*>")
+_LOGO = re.compile(
+    r"<img[^>]*expectations-web-assets[^>]*>|url\([^)]*expectations-web-assets[^)]*\)"
+)
 
 
 def build_data_docs(results: Iterable[Check], folder: Path) -> Path:

@@ -1,0 +1,80 @@
+"""Reading text or bytes as a file, for the tests of readers, kinds and suites."""
+
+import tempfile
+from pathlib import Path
+
+import pytest
+
+from footvote.errors import DataError
+from footvote.reading import ReadOptions, accept, read
+
+ADMISSIONS = "college,admitted,enrolled\nAlder,15970,6240\nBéziers,900,300\nCedar,2081,1653\n"
+PAIR = "college_a,college_b,"
+CAT = """# DATA TYPE: cat
+# NUMBER ALTERNATIVES: 3
+# NUMBER VOTERS: 9
+# NUMBER CATEGORIES: 2
+# CATEGORY NAME 1: Yes
+# CATEGORY NAME 2: No
+# ALTERNATIVE NAME 1: Park: north
+# ALTERNATIVE NAME 2: Pool
+# ALTERNATIVE NAME 3: Library
+4: 1, {2, 3}
+3: {1,2},3
+2: {}, {1, 2}
+"""
+PB = """META
+key;value
+num_projects;3
+num_votes;3
+vote_type;approval
+PROJECTS
+project_id;cost;votes;name
+1;10;2;Park
+2;10;2;"Pool; heated"
+3;10;0;Park
+VOTES
+voter_id;vote;age
+a;1,2;30
+b;1;
+c;2;41
+"""
+SAMPLES = {
+    "admissions": ADMISSIONS,
+    "directory": "id,name,state\n1,Alder,OR\n2,Birch,ME\n",
+    "aliases": "alias,name\nAlder U,Alder\n",
+    "attributes": "college,year,tuition\nAlder,2018,46340\n",
+    "matchups": PAIR + "share_a,lower,upper\nAlder,Birch,0.56,0.512,0.607\n",
+    "counts": "declined,chosen,count\nAlder,Birch,4\nBirch,Alder,7\n",
+    "offers": "student,college,decision,enrolled\n1,Alder,Accepted,yes\n1,Birch,Accepted,\n",
+    "matrix": ",Alder,Birch\nAlder,5,1\nBirch,2,3\n",
+    "citations": "citing,cited,count\nAlder,Birch,4\nBirch,Birch,7\n",
+    "trade": "exporter,importer,amount,production\nN,S,4,10\nS,N,2.5,20\n",
+    "games": "date,team_a,team_b,score_a,score_b\n2020-01-31,N,S,2,1\n",
+    "ballots": "voter,candidate\n1,Park\n1,Pool\n2,Pool\n",
+}
+
+
+def parse(content, name="data.csv", **options):
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, name)
+        path.write_bytes(content.encode() if isinstance(content, str) else content)
+        return read(path, ReadOptions(**options), name)
+
+
+def accepted(content, name="data.csv", **options):
+    return accept(parse(content, name, **options), ReadOptions(**options))
+
+
+def values(content, column, /, **options):
+    return accepted(content, **options).rows[column].tolist()
+
+
+def refusal(content, name="data.csv", **options):
+    with pytest.raises(DataError) as caught:
+        accepted(content, name, **options)
+    return str(caught.value)
+
+
+def said(parsed):
+    return "\n".join(map(str, parsed.notes))
