@@ -38,3 +38,9 @@ deployments:
     entrypoint: flows.backfill.backfill
     work_pool: *pool
     concurrency_limit: 1
+
+  - name: whatif
+    description: Rank a scenario beside the current version, and keep it if it has a name.
+    entrypoint: flows.whatif.whatif
+    work_pool: *pool
+    concurrency_limit: 1

@@ -42,3 +42,14 @@ class ReadingChanges(TypedDict, total=False):
     unit: Literal["fraction", "percent", "none"]
     date_order: Literal["dmy", "mdy", "none"]
     decision: dict[str, str] | Literal["none"]
+
+
+@with_config(ConfigDict(extra="forbid"))
+class ScenarioChanges(TypedDict, total=False):
+    """New figures by name. A key of `shares` is `A,B`, and its value the share who choose A."""
+
+    yields: dict[str, float | str]
+    admitted: dict[str, float]
+    enrolled: dict[str, float]
+    shares: dict[str, float | str]
+    drop: list[str]

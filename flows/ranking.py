@@ -1,10 +1,9 @@
 """The tasks that every flow runs between merged inputs and a ranking."""
 
-from prefect.utilities.annotations import quote
-
 from footvote.compute import Build
 from tasks import cluster
-from tasks.ranking import Parcel, audit, estimate_p, monte_carlo, solve, summarize
+from tasks.ranking import audit, estimate_p, monte_carlo, solve, summarize
+from tasks.step import Parcel
 
 # Each uses every core; a few let the run's page show progress.
 _LOCAL_CHUNKS = 2
@@ -16,8 +15,8 @@ def rank(build: Build, dask: str | None) -> None:
     chunks = build.plan_draws(cluster.CHUNKS if dask else _LOCAL_CHUNKS)
     parts = []
     if build.plan is not None and dask:
-        parts = cluster.draw_on_cluster(dask, Parcel(build.plan), chunks)
+        parts = cluster.draw_on_cluster(dask, build.plan, chunks)
     elif build.plan is not None:
-        parts = [monte_carlo(Parcel(build.plan), start, stop) for start, stop in chunks]
-    summarize(build, quote(parts))  # type: ignore[call-overload]
+        parts = [monte_carlo(Parcel(build.plan), start, stop).value for start, stop in chunks]
+    summarize(build, Parcel(parts))
     audit(build)

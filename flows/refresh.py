@@ -8,7 +8,7 @@ from footvote.errors import DataError
 from footvote.refresh.request import Outcome, Request
 from footvote.refresh.run import begin
 from tasks.intake import check_changes, ingest, invert_wilson, merge, validate
-from tasks.publishing import announce, announce_rejection, publish
+from tasks.publishing import announce, announce_rejection, publish, write_report
 
 
 @flow(name="refresh", persist_result=False)
@@ -62,4 +62,6 @@ def refresh(
             raise
         outcome = publish(run, build)
         announce(run, outcome)
+        if run.config.report:
+            write_report(run)
     return outcome

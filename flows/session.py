@@ -127,10 +127,10 @@ def _wait_for_records(url: str) -> None:
 
     deadline = time.monotonic() + _DRAIN_SECONDS
     with suppress(httpx.HTTPError):
-        while step.last_ended and time.monotonic() < deadline:
-            record = httpx.get(f"{url}/task_runs/{step.last_ended}", trust_env=False)
+        while step.last_started and time.monotonic() < deadline:
+            record = httpx.get(f"{url}/task_runs/{step.last_started}", trust_env=False)
             if record.is_error and record.status_code != httpx.codes.NOT_FOUND:
                 return
-            if record.json().get("state_type") in ("COMPLETED", "FAILED"):
+            if record.json().get("state_type") in ("COMPLETED", "FAILED", "CRASHED"):
                 return
             time.sleep(0.05)

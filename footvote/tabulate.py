@@ -3,12 +3,14 @@
 import numpy as np
 import pandas as pd
 
+from footvote.flags import FLAGS
 from footvote.inputs import Inputs
 from footvote.model import Model
 from footvote.notes import Note, plural, warning
 from footvote.ranking import Ranking
 from footvote.schema import tables
 from footvote.settings import Settings
+from footvote.strategy.tables import strategy_tables
 from rank_math.connect import thin
 from rank_math.draws import Uncertainty
 from rank_math.model import Solution
@@ -38,11 +40,15 @@ def tabulate(
     settings: Settings,
 ) -> Ranking:
     rankings = _rankings(model, solution, uncertainty, inputs)
+    strategy = strategy_tables(model, solution, inputs, settings)
     found = {
         "rankings": rankings,
         "unranked": model.unranked,
         "transitions": _transitions(model),
         "pairwise": _pairwise(model, uncertainty),
+        "sensitivities": strategy.sensitivities,
+        "partners": strategy.partners,
+        "baselines": strategy.baselines,
     }
     notes = [
         *inputs.notes,
@@ -50,12 +56,14 @@ def tabulate(
         *map(warning, solution.warnings),
         *_interval_notes(model, uncertainty, settings),
         *_flag_notes(rankings, model),
+        *strategy.notes,
     ]
     return Ranking(
         {name: tables()[name].frame(rows) for name, rows in found.items()},
         notes,
         settings,
         lambda: inputs,
+        second_eigenvalue=strategy.second_eigenvalue,
         model=model,
         solution=solution,
     )
@@ -136,12 +144,8 @@ def _interval_notes(
 
 
 def _flag_notes(rankings: pd.DataFrame, model: Model) -> list[Note]:
-    meanings = {
-        "thin": "too few observations to trust the score or its interval",
-        "unbeaten": "no loss to the main group, so the score rests on an assumed half loss",
-    }
     notes = []
-    for flag, meaning in meanings.items():
+    for flag, meaning in FLAGS.items():
         if names := list(rankings["name"][rankings["flags"].str.contains(flag)]):
             count = plural(len(names), model.field.one, model.field.many)
             shown = "; ".join(names[:5]) + ("; ..." if len(names) > 5 else "")

@@ -5,16 +5,24 @@ from typing import Annotated, Any
 
 import typer
 
+from footvote.errors import UsageError
 from footvote.notes import Note, plural
 from footvote_cli import output
 from footvote_cli.history import open_warehouse
-from footvote_cli.options import DEFAULT_WAREHOUSE, FormatOption, WarehouseOption, with_flags
+from footvote_cli.options import (
+    DEFAULT_WAREHOUSE,
+    FormatOption,
+    VersionOption,
+    WarehouseOption,
+    with_flags,
+)
 
 
 def register(app: typer.Typer) -> None:
-    app.command(rich_help_panel="Data")(sql)
-    app.command(rich_help_panel="Data")(with_flags(names))
-    app.command(rich_help_panel="Data")(simulate)
+    app.command()(sql)
+    app.command()(report)
+    app.command()(with_flags(names))
+    app.command()(simulate)
 
 
 def sql(
@@ -26,6 +34,23 @@ def sql(
     from footvote.warehouse.query import query as run
 
     output.show_rows(run(open_warehouse(warehouse), query), form)
+
+
+def report(
+    path: Annotated[
+        Path, typer.Option("--output", "-o", metavar="FILE", help="Where to write the page.")
+    ] = Path("report.html"),
+    warehouse: WarehouseOption = DEFAULT_WAREHOUSE,
+    version: VersionOption = None,
+) -> None:
+    """Write a version as one self-contained HTML page."""
+    if path.is_dir() or not path.parent.is_dir():
+        raise UsageError(f"--output needs a file in a folder that exists, not {path}.")
+    with output.showing_progress():
+        from footvote.report.render import write_report
+
+        write_report(open_warehouse(warehouse), version, path)
+    output.say(f"Wrote {path}. It opens in any browser, with no network.")
 
 
 def names(

@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 
 def register(app: typer.Typer) -> None:
     for command in (versions, snapshots, diff, rollback, retract, prune, verify, data_docs):
-        app.command(rich_help_panel="History")(command)
+        app.command()(command)
 
 
 def open_warehouse(path: Path) -> "Warehouse":
@@ -100,10 +100,15 @@ def rollback(
     warehouse: WarehouseOption = DEFAULT_WAREHOUSE,
 ) -> None:
     """Make another version current, until the inputs next change."""
+    from footvote.report.render import write_report
     from footvote.warehouse import history
+    from footvote.warehouse.config import read_config
 
     with output.showing_progress():
-        notes = history.rollback(open_warehouse(warehouse).root, version)
+        root = open_warehouse(warehouse).root
+        notes = history.rollback(root, version)
+        if read_config(root).report:
+            write_report(open_warehouse(root))
     output.show_notes(notes)
 
 

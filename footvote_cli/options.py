@@ -100,9 +100,9 @@ def with_flags(command: Callable[..., None]) -> Callable[..., None]:
     signature = inspect.signature(command)
     groups = {name: flags for name, flags in _GROUPS.items() if name in signature.parameters}
     parameters = [p for p in signature.parameters.values() if p.name not in groups]
-    for panel, flags in groups.items():
+    for flags in groups.values():
         for name, (kind, text, metavar) in flags.items():
-            option = typer.Option(help=text, metavar=metavar, rich_help_panel=panel.title())
+            option = typer.Option(help=text, metavar=metavar)
             parameters.append(
                 inspect.Parameter(
                     name,

@@ -38,8 +38,8 @@ ReportOption = Annotated[
 
 def register(app: typer.Typer) -> None:
     for command in (demo, rank, refresh, watch):
-        app.command(rich_help_panel="Rank")(with_flags(command))
-    app.command(rich_help_panel="Rank")(backfill)
+        app.command()(with_flags(command))
+    app.command()(backfill)
 
 
 def demo(

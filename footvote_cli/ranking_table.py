@@ -3,6 +3,7 @@
 import math
 import sys
 from collections.abc import Iterable
+from functools import partial
 from typing import Any
 
 import pandas as pd
@@ -31,11 +32,10 @@ def show_ranking(ranking: Ranking, form: Format, notes: Iterable[Note] = ()) -> 
     show_notes(note for note in everything if note.level == "warning")
 
 
-def score_text(score: float) -> str:
-    """Four decimals, or as many as show three digits."""
-    if score < 1e-6:
-        return f"{score:.1e}" if score else "0"
-    return f"{score:.{max(4, 2 - math.floor(math.log10(score)))}f}"
+def score_text(score: float, smallest: float | None = None) -> str:
+    """With the decimals that show two digits of a column's smallest score, and at least four."""
+    decimals = min(7, max(4, 1 - math.floor(math.log10(smallest or score or 1))))
+    return f"{score:.1e}" if 0 < score < 5 * 10**-decimals else f"{score:.{decimals}f}"
 
 
 def _show_table(ranking: Ranking) -> None:
@@ -43,15 +43,14 @@ def _show_table(ranking: Ranking) -> None:
     shown = table.head(_ROWS_ON_A_TERMINAL) if sys.stdout.isatty() else table
     rows: list[Any] = list(shown.itertuples())
     name = field.one.capitalize()
+    text = partial(score_text, smallest=shown["score"].min())
     columns = {
         "Rank": [str(row.rank) for row in rows],
         name: [row.name for row in rows],
-        "Score": [score_text(row.score) for row in rows],
+        "Score": [text(row.score) for row in rows],
     }
     if table["score_low"].notna().any():
-        columns["95% interval"] = [
-            f"{score_text(r.score_low)}–{score_text(r.score_high)}" for r in rows
-        ]
+        columns["95% interval"] = [f"{text(r.score_low)}–{text(r.score_high)}" for r in rows]
         columns["Ranks"] = [_span(row.rank_low, row.rank_high) for row in rows]
         columns["Tier"] = [str(row.tier) for row in rows]
     columns[field.stay.capitalize()] = [f"{row.stay:.0%}" for row in rows]

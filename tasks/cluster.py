@@ -2,15 +2,16 @@
 
 from footvote.errors import FootvoteError, UsageError
 from footvote.progress import current
-from rank_math.draws import Draws
-from tasks.ranking import Parcel, monte_carlo
+from rank_math.draws import Draws, Plan
+from tasks.ranking import monte_carlo
+from tasks.step import Parcel
 
 # Dask costs about half a second a task, so the chunks are few and large.
 CHUNKS = 8
 _WORKER_WAIT_SECONDS = 60
 
 
-def draw_on_cluster(address: str, parcel: Parcel, chunks: list[tuple[int, int]]) -> list[Draws]:
+def draw_on_cluster(address: str, plan: Plan, chunks: list[tuple[int, int]]) -> list[Draws]:
     try:
         from prefect_dask import DaskTaskRunner
     except ImportError:
@@ -24,11 +25,11 @@ def draw_on_cluster(address: str, parcel: Parcel, chunks: list[tuple[int, int]])
                 "address, or leave out --dask to draw on this machine."
             ) from None
         futures = [
-            runner.submit(monte_carlo, {"parcel": parcel, "start": start, "stop": stop})
+            runner.submit(monte_carlo, {"plan": Parcel(plan), "start": start, "stop": stop})
             for start, stop in chunks
         ]
         parts = []
         for future, (start, stop) in zip(futures, chunks, strict=True):
-            parts.append(future.result())
+            parts.append(future.result().value)
             current().advance(stop - start)
         return parts

@@ -30,6 +30,14 @@ def publish_backfill(backfill: Backfill, build: Build) -> None:
     backfill.publish(build, flow_run.get_id())
 
 
+@step("report")
+def write_report(run: Run) -> None:
+    """Write the current version's page in the warehouse."""
+    from footvote.report import render
+
+    render.write_report(run.warehouse)
+
+
 @step("announce")
 def announce(run: Run, outcome: Outcome) -> None:
     """Leave the artifacts, and emit the event if there is a new version."""
@@ -38,12 +46,12 @@ def announce(run: Run, outcome: Outcome) -> None:
         return
     ranking = run.warehouse.ranking(version)
     columns = ["rank", "name", "score", "score_low", "score_high", "rank_low", "rank_high", "flags"]
-    _artifact("footvote-ranking", f"The top of version {version}", ranking.table[columns])
+    table_artifact("footvote-ranking", f"The top of version {version}", ranking.table[columns])
     if outcome.status != "published":
         return
     before = run.warehouse.ledger.before(version)
     moved = pd.DataFrame() if before is None else movers(run.warehouse, before, version)
-    _artifact("footvote-movers", f"The biggest moves in version {version}", moved)
+    table_artifact("footvote-movers", f"The biggest moves in version {version}", moved)
     warnings = [note.text for note in ranking.notes if note.level == "warning"]
     _emit("footvote.version.published", run, {"version": version, "warnings": warnings})
 
@@ -64,14 +72,14 @@ def _validation_artifact(run: Run) -> None:
     summary = groups.agg(checks=("passed", "size"), failed=("failed", "sum"))
     failures = checks[checks["failed"]].groupby(["suite", "snapshot"], dropna=False)["description"]
     summary = summary.assign(failures=failures.agg("; ".join)).reset_index()
-    _artifact(
+    table_artifact(
         "footvote-validation",
         "What the checks found",
         summary.sort_values("failed", ascending=False),
     )
 
 
-def _artifact(key: str, description: str, rows: pd.DataFrame) -> None:
+def table_artifact(key: str, description: str, rows: pd.DataFrame) -> None:
     # Through JSON, since artifacts take no NumPy numbers.
     table = json.loads(rows.head(_ROWS_SHOWN).to_json(orient="records"))
     create_table_artifact(table, key=key, description=description)

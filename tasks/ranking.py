@@ -3,14 +3,7 @@
 from footvote import compute
 from footvote.compute import Build
 from rank_math.draws import Draws, Plan
-from tasks.step import step
-
-
-class Parcel:
-    """Carries a value past Prefect, which would otherwise walk through all its arrays."""
-
-    def __init__(self, plan: Plan) -> None:
-        self.plan = plan
+from tasks.step import Parcel, step
 
 
 @step("estimate-p")
@@ -26,15 +19,15 @@ def solve(build: Build) -> None:
 
 
 @step("monte-carlo")
-def monte_carlo(parcel: Parcel, start: int, stop: int) -> Draws:
+def monte_carlo(plan: Parcel[Plan], start: int, stop: int) -> Parcel[Draws]:
     """Make some of the draws. The same numbers come out wherever, and however often, it runs."""
-    return compute.draw(parcel.plan, (start, stop))
+    return Parcel(compute.draw(plan.value, (start, stop)))
 
 
 @step("summarize")
-def summarize(build: Build, parts: list[Draws]) -> None:
+def summarize(build: Build, parts: Parcel[list[Draws]]) -> None:
     """Turn the draws into intervals, and build the tables."""
-    build.tabulate(parts)
+    build.tabulate(parts.value)
 
 
 @step("audit")

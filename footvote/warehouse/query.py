@@ -18,7 +18,9 @@ from footvote.warehouse.reader import RESTORE, Warehouse
 def query(warehouse: Warehouse, sql: str) -> pa.Table:
     with _read_only(warehouse) as db:
         try:
-            return db.execute(sql).to_arrow_table()
+            result = db.sql(sql)
+            # A statement such as COPY returns no rows.
+            return pa.table({}) if result is None else result.to_arrow_table()
         except duckdb.Error as error:
             for file in warehouse.ledger.files:
                 if file in str(error) and (fault := warehouse.fault(file)):

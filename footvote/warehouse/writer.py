@@ -60,7 +60,8 @@ def writing(root: Path, *, create: bool = False, wait: bool = True) -> Iterator[
 def opened(root: Path) -> Warehouse:
     """Open for reading, after mending the catalog of a moved warehouse if that can be done now."""
     warehouse = Warehouse.open(root)
-    if warehouse.needs_catalog:
+    # A run that died just after its swap has left a catalog too many.
+    if warehouse.needs_catalog or len(list((root / layout.CATALOGS).glob("*"))) > 2:
         # Read-only storage and a busy writer (a Timeout) are both OSErrors; reading still works.
         with suppress(OSError), writing(root, wait=False) as mended:
             return mended

@@ -1,0 +1,26 @@
+"""Ranking and keeping a what-if scenario."""
+
+from typing import Any
+
+from footvote.strategy.saving import save_scenario
+from footvote.strategy.scenario import Scenario, whatif
+from footvote.warehouse.reader import load
+from tasks.publishing import table_artifact
+from tasks.step import Parcel, step
+
+
+@step("rank-scenario")
+def rank_scenario(
+    warehouse: str | None, version: int | None, changes: dict[str, Any]
+) -> Parcel[Scenario]:
+    """Edit the version's inputs, and estimate again."""
+    scenario = whatif(load(warehouse, version), **changes)
+    rows = scenario.table[["rank", "rank_before", "name", "score", "score_before"]]
+    table_artifact("footvote-scenario", "The top of the scenario", rows)
+    return Parcel(scenario)
+
+
+@step("save-scenario")
+def save(warehouse: str | None, name: str, scenario: Parcel[Scenario]) -> None:
+    """Keep it in the scenarios table."""
+    save_scenario(warehouse or "", name, scenario.value)
