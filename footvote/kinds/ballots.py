@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 
 
 def _build(cells: "Cells") -> pd.DataFrame:
-    voter = cells.text("voter")
+    voter = cells.ids("voter")
     cells.refuse(voter.isna().to_numpy(), "voter", "must not be blank")
     if cells.has("approved"):
         approved = cells.convert("approved", decisions.answer, "must be yes, no or blank")

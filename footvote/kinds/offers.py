@@ -40,7 +40,7 @@ def _build(cells: "Cells") -> pd.DataFrame:
     if cells.has("decision"):
         cells.leave_out(~_admitted(cells, enrolled))
     return cells.frame(
-        student=cells.text("student"), college=cells.text("college"), enrolled=enrolled
+        student=cells.ids("student"), college=cells.text("college"), enrolled=enrolled
     )
 
 

@@ -11,12 +11,13 @@ from footvote.reading.faults import Faults
 from footvote.reading.table import TYPED, Table, is_in, shown
 
 TOTAL = re.compile(
-    r"((grand |sub-?|overall |column |row )?totals?|sum|all (colleges|institutions|schools)|summe|gesamt)"
+    r"((grand |sub-?|overall |column |row )?totals?|sum|summe|gesamt|"
+    r"all (colleges|institutions|schools))"
     r"\s*(\(.*\))?\s*[:*]?",
     re.I,
 )
 _FOOTNOTE = re.compile(
-    r"[*†‡#©¹²³]|\(?\d\)\s|\[\d\]|\(?\d+ (rows?|records?)|.*:\s|(\S+\s+){3,}\S+\.$|"
+    r"[*†‡#©¹²³`]|\(?\d\)\s|\[\d\]|\(?\d+ (rows?|records?)|.*:\s|(\S+\s+){3,}\S+\.$|"
     r"(sources?|notes?|footnotes?|data (from|as of)|as of|generated|exported|printed|downloaded|"
     r"prepared|report|(last )?updated|copyright|confidential|page \d|end of)\b",
     re.I,

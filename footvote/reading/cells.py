@@ -24,6 +24,7 @@ from footvote.reading.table import NESTED, TYPED, Table, Text, is_in, shown, tex
 from rank_math.model import Floats, Mask
 
 NOT_A_NUMBER = "must be a number, written like the others in its column"
+_MISSING_IDS = ("NA", "N/A", "n/a", "#N/A", "#REF!", "NaN", "nan", "NULL", "null", "None", "-")
 
 
 def as_names(column: Text) -> "pd.Series[str]":
@@ -111,7 +112,17 @@ class Cells:
 
     def ids(self, field: str) -> "pd.Series[str]":
         """A column of whole numbers with a gap in it is often exported as `100654.0`."""
-        return self.text(field).str.replace(r"^(\d+)\.0$", r"\1", regex=True)
+        ids = self.text(field)
+        if is_in(self._column(field), *_MISSING_IDS).sum() > 1:
+            self.notes.append(
+                warning(
+                    f"{self.label}: rows whose {self.header(field)} is a word such as NA are read "
+                    "as sharing one id. If the id is missing, fill it in or delete them."
+                )
+            )
+        if ids.str.endswith(".0").any():
+            ids = ids.str.replace(r"^(\d+)\.0$", r"\1", regex=True)
+        return ids
 
     def split(self, field: str, pattern: str, rule: str) -> None:
         """Make a field of each named group of the pattern."""
@@ -163,7 +174,7 @@ class Cells:
                 return None
             return day.toordinal() if order or days[word].mdy == day else 0
 
-        rule = "must be a date, with day and month in the same order as the others (--date-order)"
+        rule = "must be a date such as 2020-03-25, with day and month in one order (--date-order)"
         values = self.convert(field, ordinal, rule)
         since_1970 = np.nan_to_num(values).astype(np.int64) - 719_163
         return np.where(values > 0, since_1970.astype("M8[D]"), np.datetime64("NaT")).astype(

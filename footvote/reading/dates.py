@@ -1,7 +1,7 @@
 """Dates and years as people write them. Day and month are never guessed."""
 
 import re
-from datetime import UTC, date, datetime
+from datetime import UTC, date, datetime, timedelta
 from typing import NamedTuple
 
 from footvote.reading.table import TYPED
@@ -10,6 +10,7 @@ _MONTHS = "january february march april may june july august september october n
 _TIME = re.compile(
     r"(?:t|,?\s+(?:at\s+)?)\d\d?:\d\d(?::\d\d(?:[.,]\d+)?)?\s*(?:[ap]m)?\s*(?:z|utc|gmt)?\s*(?:[+-]\d\d:?(?:\d\d)?)?$"
 )
+_SPREADSHEET_DAY_0 = date(1899, 12, 30)
 _WEEKDAY = re.compile(r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,?\s+")
 _YEAR = re.compile(
     r"(?:(?:fall|autumn|ay|fa)\s*)?((?:19|20)\d\d)(?:\.0+|\s*[-–/]\s*(\d\d|\d{4}))?"
@@ -54,6 +55,8 @@ def parse(text: str) -> Day:
     certain = None
     if unix := re.fullmatch(r"(1\d{9})(?:\d{3}|\.\d+)?", text):
         certain = datetime.fromtimestamp(int(unix[1]), UTC).date()
+    elif serial := re.fullmatch(r"([1-5]\d{4})(?:\.\d+)?", text):
+        certain = _SPREADSHEET_DAY_0 + timedelta(int(serial[1]))
     elif packed := re.fullmatch(r"((?:18|19|20)\d\d)(\d\d)(\d\d)", text):
         certain = _date(*packed.groups())
     elif not re.search(r"\d{5}", text):

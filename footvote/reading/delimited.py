@@ -10,6 +10,7 @@ from itertools import chain, islice
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 import pyarrow.csv
 
 from footvote.errors import DataError
@@ -118,18 +119,14 @@ def _with_arrow(
     """None unless each line is one whole row."""
     if b"\r" in data and b"\n" in data and data.count(b"\r") != data.count(b"\r\n"):
         return None
-    spaced = (delimiter.encode() + b' "', b'\n "', b'\r "', b'  "')
-    quoted = b'"' in data
-    if quoted and (data.count(b'"') % 2 or any(start in data for start in spaced)):
+    if b'"' in data and not _plainly_quoted(data, delimiter):
         return None
     names = [str(i) for i in range(len(header))]
     try:
         read = pyarrow.csv.read_csv(
             pa.BufferReader(data),
             pyarrow.csv.ReadOptions(column_names=names, skip_rows=skip, block_size=_LONGEST_LINE),
-            pyarrow.csv.ParseOptions(
-                delimiter=delimiter, ignore_empty_lines=False, newlines_in_values=quoted
-            ),
+            pyarrow.csv.ParseOptions(delimiter=delimiter, ignore_empty_lines=False),
             pyarrow.csv.ConvertOptions(column_types=dict.fromkeys(names, pa.large_string())),
         )
     except pa.ArrowInvalid:
@@ -137,6 +134,14 @@ def _with_arrow(
     if read.num_rows != lines - skip:
         return None
     return Table(header, read.columns, np.arange(skip + 1, lines + 1))
+
+
+def _plainly_quoted(data: bytes, delimiter: str) -> bool:
+    """Whether quotes only ever enclose a whole cell on one line."""
+    end = rf"\x{ord(delimiter):02x}\r\n"
+    cell = rf'(?:"(?:[^"\r\n]|"")*"|[^"{end}]*)'
+    pattern = rf"\A(?:{cell}[{end}])*{cell}\z"
+    return bool(pc.match_substring_regex(pa.scalar(data, pa.large_binary()), pattern).as_py())
 
 
 def _with_python(data: bytes, delimiter: str, header: list[str], index: int, label: str) -> Table:

@@ -16,7 +16,7 @@ NOT_REPORTED |= {"none", "\\n", "<na>", "not reported"}
 # Far beyond any count or sum of money, and far from overflowing when added up.
 _LARGEST = 1e30
 _DRESS = re.compile(r"(?:US)?[$€£¥]\s*|\s*(?:[$€£¥]|USD|EUR)$|^(?:USD|EUR)\s*")
-_SPACES = str.maketrans("\u00a0\u202f\u2009'’−％", "     -%")
+_SPACES = str.maketrans("\u00a0\u202f\u2009'’−％．，", "     -%.,")
 
 
 def _pattern(decimal: str, group: str) -> re.Pattern[str]:

@@ -24,7 +24,7 @@ TYPED = "\ufdd0"
 NESTED = "\ufdd2[...]"
 # The header is looked for in this many rows.
 PREVIEW = 100
-_SPACE = " \t\r\n\v\f\u00a0\u2002\u2003\u2007\u2009\u200b\u200e\u200f\u202f\u2060\u3000\ufeff"
+_SPACE = "\0 \t\r\n\v\f\u00a0\u2002\u2003\u2007\u2009\u200b\u200e\u200f\u202f\u2060\u3000\ufeff"
 
 
 @dataclass(frozen=True, eq=False)

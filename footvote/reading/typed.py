@@ -17,7 +17,10 @@ from footvote.errors import DataError
 from footvote.reading.files import DAMAGE, too_big
 from footvote.reading.table import Sheet, Text, cell, check_shape, sheet_of, sheet_of_rows, texts
 
-_CELL_PLACE = re.compile(rb"""<(?:\w+:)?c\s[^>]*?\br=["']([A-Za-z]+)(\d+)["'][^>]*(?<!/)>""")
+_CELL_PLACE = re.compile(rb"""<(?:\w+:)?c\s[^<>]*?\br=["']([A-Za-z]+)(\d+)["'][^<>]*(?<!/)>""")
+
+_ERROR = re.compile(rb'(<c [^<>]*)t="e"')
+_UNCALCULATED = re.compile(rb'(<c r="\w+"(?: s="\d+")?)><f>[^<]*</f>(?:<v ?/>|<v></v>)?</c>')
 
 
 def _from_arrow(column: Any, label: str) -> Text:
@@ -113,12 +116,27 @@ def _check_workbook(data: bytes, label: str) -> None:
             check_shape(rows, columns, label, limits.SHEET_CELLS)
 
 
+def _with_errors_as_text(data: bytes) -> bytes:
+    """The library reads #REF! and a formula never calculated as empty, which would mean "no"."""
+    held, changed = io.BytesIO(), False
+    with zipfile.ZipFile(io.BytesIO(data)) as archive, zipfile.ZipFile(held, "w") as copy:
+        for part in {p.filename: p for p in archive.infolist()}.values():
+            if "/media/" not in part.filename:
+                with archive.open(part) as file:
+                    content = file.read(part.file_size)
+                shown = _ERROR.sub(rb'\1t="str"', content)
+                shown = _UNCALCULATED.sub(rb'\1 t="str"><v>(formula with no value)</v></c>', shown)
+                changed |= shown != content
+                copy.writestr(part.filename, shown)
+    return held.getvalue() if changed else data
+
+
 def workbook_sheets(data: bytes, label: str) -> Iterator[Sheet]:
     from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
     try:
         _check_workbook(data, label)
-        book = CalamineWorkbook.from_filelike(io.BytesIO(data))
+        book = CalamineWorkbook.from_filelike(io.BytesIO(_with_errors_as_text(data)))
         for about in book.sheets_metadata:
             if about.typ == SheetTypeEnum.WorkSheet:
                 rows = book.get_sheet_by_name(about.name).to_python(skip_empty_area=False)

@@ -1,8 +1,11 @@
 """Reading text or bytes as a file, for the tests of readers, kinds and suites."""
 
+import io
 import tempfile
+import zipfile
 from pathlib import Path
 
+import openpyxl
 import pytest
 
 from footvote.errors import DataError
@@ -78,3 +81,22 @@ def refusal(content, name="data.csv", **options):
 
 def said(parsed):
     return "\n".join(map(str, parsed.notes))
+
+
+def zipped(**members):
+    held = io.BytesIO()
+    with zipfile.ZipFile(held, "w") as archive:
+        for name, text in members.items():
+            archive.writestr(f"{name}.csv", text)
+    return held.getvalue()
+
+
+def workbook(**sheets):
+    book, held = openpyxl.Workbook(), io.BytesIO()
+    book.remove(book.active)
+    for name, rows in sheets.items():
+        sheet = book.create_sheet(name)
+        for row in rows:
+            sheet.append(row)
+    book.save(held)
+    return held.getvalue()

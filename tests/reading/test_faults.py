@@ -4,7 +4,7 @@ import gzip
 
 import pytest
 
-from tests.reading.helpers import ADMISSIONS, PAIR, accepted, parse, refusal, said, values
+from tests.reading.helpers import ADMISSIONS, PAIR, accepted, parse, refusal, said, values, workbook
 
 BOUNDS = PAIR + "share_a,lower,upper\n"
 
@@ -69,3 +69,13 @@ def test_totals_and_footnotes_are_named_and_a_college_called_total_is_not_one():
 def test_a_subtotal_among_the_rows_is_a_warning():
     text = "declined,chosen,count\nA,B,3\nA,C,4\nA,Total,7\nB,A,1\n"
     assert "Warning: data.csv: 'Total' is read as a name" in said(accepted(text))
+
+
+@pytest.mark.parametrize("cell", ["#REF!", "=A1"])
+def test_a_workbook_cell_without_a_value_is_not_taken_for_a_no(cell):
+    book = workbook(Data=[["student", "college", "enrolled"], [1, "A", "yes"], [2, "B", cell]])
+    assert "line 3, enrolled" in refusal(book)
+
+
+def test_students_without_an_id_are_not_joined_in_silence():
+    assert "sharing one id" in said(accepted("student,college,enrolled\nNA,A,1\nNA,B,0\n"))

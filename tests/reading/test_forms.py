@@ -4,16 +4,24 @@ import bz2
 import gzip
 import io
 import json
-import zipfile
 from pathlib import Path
 
-import openpyxl
 import pandas as pd
 import pytest
 
 from footvote.errors import UsageError
 from footvote.reading import ReadOptions, is_data_file, read
-from tests.reading.helpers import ADMISSIONS, SAMPLES, accepted, parse, refusal, said, values
+from tests.reading.helpers import (
+    ADMISSIONS,
+    SAMPLES,
+    accepted,
+    parse,
+    refusal,
+    said,
+    values,
+    workbook,
+    zipped,
+)
 
 FRAME = pd.read_csv(io.StringIO(ADMISSIONS))
 CLEAN = [["Alder", 15970, 6240], ["Béziers", 900, 300], ["Cedar", 2081, 1653]]
@@ -21,25 +29,6 @@ CLEAN = [["Alder", 15970, 6240], ["Béziers", 900, 300], ["Cedar", 2081, 1653]]
 
 def figures(parsed):
     return parsed.rows[["college", "admitted", "enrolled"]].to_numpy().tolist()
-
-
-def zipped(**members):
-    held = io.BytesIO()
-    with zipfile.ZipFile(held, "w") as archive:
-        for name, text in members.items():
-            archive.writestr(f"{name}.csv", text)
-    return held.getvalue()
-
-
-def workbook(**sheets):
-    book, held = openpyxl.Workbook(), io.BytesIO()
-    book.remove(book.active)
-    for name, rows in sheets.items():
-        sheet = book.create_sheet(name)
-        for row in rows:
-            sheet.append(row)
-    book.save(held)
-    return held.getvalue()
 
 
 TABLE = [list(FRAME.columns), *CLEAN]

@@ -12,8 +12,8 @@ from hypothesis import strategies as st
 
 from footvote.errors import DataError
 from footvote.reading import delimited
-from tests.reading.helpers import CAT, PB, SAMPLES, accepted, parse, values
-from tests.reading.test_forms import ADMISSION_FORMS, zipped
+from tests.reading.helpers import CAT, PB, SAMPLES, accepted, parse, values, zipped
+from tests.reading.test_forms import ADMISSION_FORMS
 
 fuzz = settings(max_examples=int(os.environ.get("FOOTVOTE_FUZZ", 100)))
 SEEDS = [*SAMPLES.values(), CAT, PB, *ADMISSION_FORMS.values(), zipped(a=CAT)]

@@ -11,8 +11,7 @@ import pandas as pd
 import pytest
 
 from footvote import limits
-from tests.reading.helpers import ADMISSIONS, parse, refusal
-from tests.reading.test_forms import zipped
+from tests.reading.helpers import ADMISSIONS, parse, refusal, zipped
 
 FRAME = pd.read_csv(io.StringIO(ADMISSIONS))
 
