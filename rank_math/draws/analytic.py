@@ -1,10 +1,12 @@
 """First-order intervals: the covariance of the log scores, and Gaussian draws from it."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy import linalg, sparse
+from scipy.linalg import lapack
 from scipy.sparse import csr_array
 
 from rank_math.draws.resample import largest_other
@@ -13,8 +15,8 @@ from rank_math.model import DENSE_LIMIT, Chain, Floats, MethodError, Solution, S
 from rank_math.scaling import scale_cells
 
 WIDTH = 1_000
-# Beyond this condition number, an inverse in double precision has under three digits left.
-WORST_CONDITION = 1e13
+# Beyond this condition number, double precision leaves too few digits for the covariance.
+WORST_CONDITION = 1e10
 # Rows of the triangular factor multiplied at a time.
 PANEL = 512
 # The relative step of a numerical derivative.
@@ -64,11 +66,14 @@ def linearize(sample: Sample, chain: Chain, solution: Solution) -> Gaussian:
             f"alternatives; there are {n:,}. Use intervals=bootstrap."
         )
     nu = scores * chain.leave / (scores @ chain.leave)
-    spread = _spread(chain, nu)
+    lu = _factor_balance(chain, nu)
     imbalance, own = _effects(sample, chain, nu)
-    cross = (imbalance.T @ own).toarray()
-    half = spread.T @ (0.5 * ((imbalance.T @ imbalance).toarray() @ spread) + cross)
-    covariance = half + half.T + (own.T @ own).toarray()
+    half = linalg.lu_solve(lu, _products(imbalance, imbalance), overwrite_b=True).T
+    half = np.asfortranarray(half / 2 + _products(imbalance, own))
+    half = linalg.lu_solve(lu, half, overwrite_b=True)
+    covariance = _products(own, own)
+    covariance += half
+    covariance += half.T
     # The scores sum to 1.
     covariance -= (covariance @ scores)[:, None]
     covariance -= scores @ covariance
@@ -91,8 +96,13 @@ def _too_loose() -> MethodError:
     )
 
 
-def _spread(chain: Chain, nu: Floats) -> Floats:
-    """Z for relative changes: row i is what an excess inflow of ν[i] at i does to log ν."""
+def _products(a: Sparse, b: Sparse) -> Floats:
+    """aᵀb, in the order that LAPACK works in."""
+    return np.asarray((csr_array(b.T) @ a).toarray().T)
+
+
+def _factor_balance(chain: Chain, nu: Floats) -> tuple[Any, Any]:
+    """The LU factors of Z⁻ᵀ for relative changes: it turns excess inflows into changes of log ν."""
     if not nu.min() > 1e-150:
         raise _too_loose()
     system = chain.flow.toarray()
@@ -100,14 +110,11 @@ def _spread(chain: Chain, nu: Floats) -> Floats:
     system /= -nu
     system[np.diag_indices(len(nu))] += 1
     system += nu[:, None]
-    norm = np.abs(system).sum(axis=0).max()
-    try:
-        inverse: Floats = np.linalg.inv(system)
-    except np.linalg.LinAlgError:
-        raise _too_loose() from None
-    if not norm * np.abs(inverse).sum(axis=0).max() < WORST_CONDITION:
+    # No row of the transpose sums to more than 3 in size.
+    lu, pivots, singular = lapack.dgetrf(system.T, overwrite_a=True)
+    if singular or not lapack.dgecon(lu, 3.0, norm="I")[0] * WORST_CONDITION > 1:
         raise _too_loose()
-    return inverse
+    return lu, pivots
 
 
 def _effects(sample: Sample, chain: Chain, nu: Floats) -> tuple[Sparse, Sparse]:

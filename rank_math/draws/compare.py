@@ -26,9 +26,14 @@ def pairwise(ranks: Ranks, point: Ints) -> tuple[Ints, Ints, Floats]:
     rivals = [order[k + 1 : k + 1 + reach] for k in range(n)]
     a, b = np.repeat(order, [len(r) for r in rivals]), np.concatenate(rivals)
     ties = len(np.unique(point)) < n
-    behind = np.concatenate(
-        [_chance(ranks[r], ranks[i], ties) for i, r in zip(order, rivals, strict=True)]
-    )
+    best, worst = ranks.min(axis=1), ranks.max(axis=1)
+
+    def upsets(i: int, others: Ints) -> Floats:
+        out, near = np.zeros(len(others)), best[others] <= worst[i]
+        out[near] = _chance(ranks[others[near]], ranks[i], ties)
+        return out
+
+    behind = np.concatenate([upsets(i, r) for i, r in zip(order, rivals, strict=True)])
     return np.append(a, b), np.append(b, a), np.append(1 - behind, behind)
 
 
@@ -44,8 +49,7 @@ def tiers(ranks: Ranks, point: Ints, level: float) -> Ints:
         for k in places:
             losses = _count(head[first : places[0]] > head[k])
             ahead = order[first : places[0]][losses <= SCREEN_LOSSES * head.shape[1]]
-            likeliest = ahead[np.argsort(losses[losses <= SCREEN_LOSSES * head.shape[1]])]
-            if len(ahead) and _chance(ranks[likeliest], ranks[order[k]], ties).max() >= level:
+            if len(ahead) and _chance(ranks[ahead], ranks[order[k]], ties).max() >= level:
                 tier, first = tier + 1, int(places[0])
                 break
         out[order[places]] = tier

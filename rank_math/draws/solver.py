@@ -86,13 +86,15 @@ class Solver:
         move, jump = self.sizes
         tolerance = np.minimum(TOLERANCE, TOLERANCE_OF_SPREAD * move)
         # The moves still to come add up to a geometric series. A draw that mixes more slowly than
-        # the estimated chain shows in the jump, which is the acceleration's measure of the error.
-        to_come = max(0.6, self.strategy.rate / (1 - self.strategy.rate))
+        # the estimated chain shows in the cycles that it takes, and in the acceleration's jump.
+        rate = max(self.strategy.rate, 0.6 if self.strategy.modes is None else 0.3)
+        to_come = 1.5 * rate / (1 - rate)
         past, scores = rows(2 * DEPTH + 2, len(self.x)), rows(len(self.x))
         settled = np.zeros(LANES, bool)
         for cycle in range(MAX_CYCLES):
             kernel.accelerate(self.x, self.moves, past, cycle, self.sizes)
-            close = (np.maximum(move * to_come, 2 * jump) < tolerance) | (move < NOISE)
+            error = np.maximum(move * max(to_come, (cycle - 4) / 2), 2 * jump)
+            close = (error < tolerance) | (move < NOISE)
             if (fresh := close & ~settled).any():
                 np.copyto(scores, self.scores(), where=fresh)
                 settled |= fresh

@@ -1,4 +1,4 @@
-"""How to solve this data's draws: each way is tried on the estimated chain, whose scores are known."""
+"""How to solve this data's draws: each way is tried on the estimated chain and its scores."""
 
 import math
 from dataclasses import replace
@@ -17,7 +17,7 @@ from rank_math.model import Chain, Floats
 # The chain between groups is dense, so this bounds its memory.
 MAX_GROUPS = 1_024
 # Single precision needs room below the smallest score and count for their products.
-SMALLEST = 1e-18
+SMALLEST, FAINTEST_FLOW = 1e-18, 1e-31
 # Sweeps that leave less of the error than this need no groups to help them.
 FAST_RATE = 0.75
 # With this many cells an alternative, a draw's slow modes are those of the estimated chain.
@@ -34,7 +34,7 @@ def choose(sample: Sample, chain: Chain, scores: Floats) -> Strategy | None:
     """
     # Rounded, so that the last bits of a threaded solve cannot change the choice.
     scores = scores.astype(np.float32).astype(float)
-    if scores.min() < SMALLEST or not _fits(sample):
+    if scores.min() < SMALLEST or not _fits(sample, FAINTEST_FLOW / scores.min()):
         return None
     n, cells = sample.n, len(sample.source)
     # Only an exact solve keeps equal scores equal.
@@ -65,14 +65,14 @@ def choose(sample: Sample, chain: Chain, scores: Floats) -> Strategy | None:
     return best if least < math.inf else None
 
 
-def _fits(sample: Sample) -> bool:
+def _fits(sample: Sample, least: float) -> bool:
     """Whether the counts that single precision can hold are enough to link everyone."""
     counts = sample.totals()
     if max(counts.max(), sample.stayed.max(), sample.left.max()) > 1 / SMALLEST:
         return False
-    if counts.min() > SMALLEST:
+    if counts.min() > least:
         return True
-    links = sample.matrix(counts) > SMALLEST
+    links = sample.matrix(counts) > least
     return bool(connected_components(links, connection="strong")[0] == 1)
 
 

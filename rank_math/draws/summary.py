@@ -152,18 +152,23 @@ def _ranks(parts: Sequence[Draws], draws: int, *, ties: bool) -> Ranks:
 
     def work(columns: slice) -> None:
         low, high = columns.start, columns.stop
-        logs = np.empty((high - low, n), np.float32)
+        keys = np.empty((high - low, n))
         for p in parts:
             if (first := max(low, p.start)) < (last := min(high, p.stop)):
-                piece = p.log_scores[:, first - p.start : last - p.start]
-                np.negative(piece.T, out=logs[first - low : last - low])
-        order = np.argsort(logs, axis=1)
-        order += np.arange(0, logs.size, n)[:, None]
+                piece = p.log_scores[:, first - p.start : last - p.start].copy()
+                np.subtract(0.0, piece.T, out=keys[first - low : last - low])
+        # A double has 29 bits to spare below a single. With the index there, a sort is an argsort
+        # at several times the speed.
+        order = keys.view(np.int64)
+        order |= np.arange(n)
+        keys.sort(axis=1)
         sorted_ranks = places[None, :]
         if ties:
-            apart = np.diff(logs.ravel()[order], axis=1, prepend=np.float32(-np.inf)) > TIE
+            apart = np.diff(keys, axis=1, prepend=-np.inf) > TIE
             sorted_ranks = np.maximum.accumulate(apart * places, axis=1)
-        block = np.empty(logs.shape, out.dtype)
+        order &= (1 << 29) - 1
+        order += np.arange(0, keys.size, n)[:, None]
+        block = np.empty(keys.shape, out.dtype)
         block.ravel()[order] = sorted_ranks
         out[:, columns] = block.T
 
@@ -179,11 +184,10 @@ def _rank_points(ranks: Ranks) -> tuple[Ints, Floats, Floats]:
     points, chances = np.empty((5, n), np.int64), np.empty((2, n))
 
     def work(rows: slice) -> None:
-        # Not every processor has a fast sort for 16-bit numbers.
-        block = ranks[rows].astype(np.int32)
-        block.sort(axis=1)
-        points[:, rows] = block[:, place].T
-        chances[:, rows] = np.transpose([row.searchsorted(np.int32([2, 11])) for row in block])
+        for i in range(rows.start, rows.stop):
+            within = np.cumsum(np.bincount(ranks[i], minlength=11))
+            points[:, i] = within.searchsorted(place, side="right")
+            chances[:, i] = within[1], within[10]
 
     _in_blocks(work, n, draws)
     return points, chances[0] / draws, chances[1] / draws
