@@ -102,12 +102,14 @@ def _layouts(team_a: str, team_b: str, score_a: str, score_b: str) -> list[Layou
     teams, scores = {"team_a": team_a, "team_b": team_b}, {"score_a": score_a, "score_b": score_b}
     winner = {"winner": "winner winningteam ftr result outcome res"}
     return [
-        Layout(_build, teams | scores, winner | _DATE, own_names=False),
-        Layout(_build, teams | winner, _DATE, own_names=False),
+        Layout(_build, teams | scores, winner | _DATE, veto=_TALLIES, own_names=False),
+        Layout(_build, teams | winner, _DATE, veto=_TALLIES, own_names=False),
     ]
 
 
 _DATE = {"date": "date gamedate matchdate datetime timestamp tstamp playedon playedat"}
+# Each row is one game. A row that stands for several must not pass for one.
+_TALLIES = "^(count|games|weight|frequency)$"
 _TEAMS, _SCORES = "team model player", "score goals points pts runs"
 
 GAMES = Kind(
@@ -138,7 +140,7 @@ GAMES = Kind(
             _winner_first,
             {"winner": "winnername winningteam", "loser": "losername losingteam"},
             _DATE,
-            veto="^(count|n|wins|games|weight|students|tie|draw)$",
+            veto=f"{_TALLIES}|^(n|wins|students|tie|draw)$",
         ),
     ),
     figures={"score_a": "count", "score_b": "count"},

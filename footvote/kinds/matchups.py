@@ -14,7 +14,7 @@ from rank_math.model import Floats
 if TYPE_CHECKING:
     from footvote.reading.cells import Cells
 
-_NUMBER = r"\d*[.,]?\d+\s*%?"
+_NUMBER = r"(?:\d{1,3}(?:[.,]\d{1,20})?|[.,]\d{1,20})\s?%?"
 _RANGE = (
     rf"[\[(]?\s*(?P<lower>{_NUMBER})\s*(?:-+|[–—−~;]|to|\.\.|,\s|,(?=\d+\.)|(?<=%),)\s*"
     rf"(?P<upper>{_NUMBER})\s*[\])]?"
@@ -53,6 +53,10 @@ def _build(cells: "Cells") -> pd.DataFrame:
             f"{cells.label} does not say how many students are behind its shares: {_NO_SIZE}."
         )
     share, lower, upper = _rates(cells)
+    if cells.has("share_b"):
+        # Each may be rounded to a whole percent. A larger gap is students who went elsewhere.
+        gap = np.abs(share + cells.rates("share_b", own_unit=True)[0][0] - 1)
+        cells.refuse(gap > 0.0101, "share_b", "the two shares must add up to 100%")
     size = cells.numbers("sample_size")
     cells.skip(np.isnan(share))
     bare = ~np.isnan(share) & np.isnan(size) & np.isnan(lower) & np.isnan(upper)
@@ -108,6 +112,7 @@ MATCHUPS = Kind(
                 + " pctchosea pctchoosinga sharechoosinga share pct percent percentage",
             },
             {
+                "share_b": sided("share pct percent percentage proportion", "b"),
                 "lower": _bound("lower low", "lo lb lcl"),
                 "upper": _bound("upper high", "hi ub ucl"),
                 "interval": "intervala cia ci confidenceinterval 95pctci ci95 95ci "
@@ -118,7 +123,7 @@ MATCHUPS = Kind(
         ),
     ),
     figures={
-        **dict.fromkeys(("share_a", "lower", "upper", "confidence"), "rate"),
+        **dict.fromkeys(("share_a", "share_b", "lower", "upper", "confidence"), "rate"),
         "sample_size": "count",
     },
     rules=(

@@ -32,6 +32,8 @@ def present(column: str, text: str = "must not be blank") -> Rule:
         lambda rows: rows[column].isna(),
         "ExpectColumnValuesToNotBeNull",
         {"column": column},
+        # Great Expectations hashes every value that it is given, and text slowly.
+        lambda rows: {column: rows[column].str.len()},
     )
 
 
@@ -107,10 +109,16 @@ def whole(column: str) -> Rule:
 
 def unique(column: str, name: str, key: Callable[[pd.DataFrame], Series], text: str) -> Rule:
     """`key` gives a value, called `name`, to some of the rows. No two may share one."""
+
+    def broken(rows: pd.DataFrame) -> Series:
+        keys = key(rows)
+        shared = keys.index[keys.duplicated(keep=False)]
+        return pd.Series(rows.index.isin(shared), index=rows.index)
+
     return Rule(
         column,
         text,
-        lambda rows: key(rows).duplicated(keep=False).reindex(rows.index, fill_value=False),
+        broken,
         "ExpectColumnValuesToBeUnique",
         {"column": name},
         lambda rows: {name: key(rows)},

@@ -18,6 +18,7 @@ _ASIDE = re.compile(
     r"[(\[]\s*(?:n|#|no\.?|count|number|total|all|students|y(?:es)?/no?|[01]/[01]|usd|[$€£]|\d)\s*[)\]]"
 )
 _UNIT = re.compile(r"(?<=.)(?:in)?(?:pct|percent)$")
+_FIGURE = re.compile(rf"[{TYPED}\d.,]+")
 IGNORE = "none"
 
 
@@ -122,9 +123,10 @@ def recognise(sheet: Sheet, options: ReadOptions) -> Match | None:
         if match := _by_header(sheet, row, options):
             return match
     for row in rows[:20]:
-        numeric = all(re.fullmatch(rf"[{TYPED}\d.,]*", text) for text in sheet.preview[row][1:])
-        # A row of figures is a header only at the top, where it may hold ids.
-        if (row == rows[0] or not numeric) and _is_square(sheet.preview, row):
+        corner, *rest = (bool(_FIGURE.fullmatch(text)) for text in sheet.preview[row])
+        # Figures are a header only as ids: at the top, and beside a corner that is not one.
+        figures = all(rest) and (corner or row != rows[0])
+        if not figures and _is_square(sheet.preview, row):
             kind = KINDS.get(options.kind or "")
             return Match(sheet, row, kind if kind and kind.square else KINDS["matrix"])
     return None

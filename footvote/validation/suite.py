@@ -25,7 +25,7 @@ _FORMAT = {"result_format": "BASIC", "partial_unexpected_count": 0}
 def validate(parsed: Parsed) -> list[Check]:
     """Some check fails exactly when `parsed.problems` is not empty."""
     rows = parsed.rows
-    columns: dict[str, Any] = {"line": rows["line"]}
+    columns: dict[str, Any] = {}
     expectations: list[Expectation] = [
         ExpectTableRowCountToEqual(
             value=len(rows) + parsed.unreadable,

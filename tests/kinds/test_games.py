@@ -86,3 +86,7 @@ def test_a_period_needs_certain_dates_and_some_games(file):
 def test_two_spellings_of_one_team_cannot_play_each_other(file):
     with pytest.raises(DataError, match="line 3"):
         rank(file("winner,loser\nN,S\nSt. Ives,st ives\n"))
+
+
+def test_a_tally_of_games_does_not_pass_for_one_game():
+    assert "no place for 'count'" in refusal("team_a,team_b,winner,count\nN,S,N,12\n")

@@ -36,6 +36,8 @@ BOUNDS = PAIR + "share_a,lower,upper\n"
         (gzip.compress(ADMISSIONS.encode())[:-9], "cut off"),
         (b"PAR1 and no more", "Parquet"),
         (",A,B,C\nA,1,2,3\nB,1,2,3\n", "'C' has a column but no row"),
+        ("5,3,2\n3,8,1\n2,0,6\n", "no header"),
+        (PAIR + "pct_a,pct_b,n\nA,B,40,60,9\nA,C,40,35,9\n", "line 3, pct_b = '35'"),
         (",A,B\nA,1,x\nB,1,2\n", "line 2, B = 'x'"),
     ],
 )
