@@ -58,7 +58,7 @@ def _write(folder: Path, colleges: int, students: int, rng: np.random.Generator)
     offers = pd.DataFrame(
         {
             "student": survey.student + 1,
-            "college": pd.Categorical.from_codes(survey.college, names),  # type: ignore[arg-type]
+            "college": pd.Categorical.from_codes(survey.college, names),
             "enrolled": survey.accepted.astype(np.int8),
         }
     )

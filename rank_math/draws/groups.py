@@ -20,7 +20,7 @@ def groupings(flow: Sparse, nu: Floats) -> Iterator[Index]:
         if len(nu) < 4:
             return
         merged = _pair_off(flows, nu)
-        group, nu = merged[group], np.bincount(merged, nu)
+        group, nu = merged[group], np.bincount(merged, nu).astype(float)
         member = csr_array((np.ones(len(merged)), (np.arange(len(merged)), merged)))
         flows = csr_array(csr_array(member.T) @ (flows @ member))
 

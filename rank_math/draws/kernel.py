@@ -6,15 +6,14 @@ The unknown x balances the flows: x[j] out[j] = Σ x[i] W[i,j], where out is the
 import math
 from typing import Any
 
+from rank_math.draws.elementary import exp, log
 from rank_math.draws.lanes import (
     any_less,
     compiled,
-    exp,
     fma,
     inner,
     larger,
     load,
-    log,
     prefetch,
     spread,
     sqrt,

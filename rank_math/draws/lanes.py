@@ -27,7 +27,6 @@ WORDS = ir.VectorType(ir.IntType(32), LANES)
 HALVES = ir.VectorType(ir.IntType(16), LANES)
 STORED = {types.float32: FLOATS, types.uint16: HALVES}
 GENERATOR = types.UniTuple(types.voidptr, 4)
-LN2 = 0.6931471805599453
 
 
 def rows(*shape: int, dtype: DTypeLike = np.float32) -> NDArray[Any]:
@@ -93,7 +92,7 @@ _arithmetic([operator.mul, operator.imul], "fmul")
 _arithmetic([operator.truediv], "fdiv")
 
 
-def _lanewise(result: Any = lanes) -> Callable[[Callable[..., Any]], Any]:
+def lanewise(result: Any = lanes) -> Callable[[Callable[..., Any]], Any]:
     """Make a Numba function of one that takes an LLVM builder and vectors."""
 
     def wrap(build: Callable[..., Any]) -> Any:
@@ -110,17 +109,10 @@ def _lanewise(result: Any = lanes) -> Callable[[Callable[..., Any]], Any]:
     return wrap
 
 
-def _llvm(builder: Any, name: str, *args: Any) -> Any:
+def builtin(builder: Any, name: str, *args: Any) -> Any:
     kind = ir.FunctionType(FLOATS, [FLOATS] * len(args))
     function = cgutils.get_or_insert_function(builder.module, kind, f"llvm.{name}.v{LANES}f32")
     return builder.call(function, args)
-
-
-def _horner(builder: Any, x: Any, coefficients: Sequence[float]) -> Any:
-    total = FLOATS(coefficients[0])
-    for c in coefficients[1:]:
-        total = _llvm(builder, "fmuladd", total, x, FLOATS(c))
-    return total
 
 
 def _row(context: Any, builder: Any, kind: Any, array: Any, row: Any, vector: Any) -> Any:
@@ -134,7 +126,7 @@ def _row(context: Any, builder: Any, kind: Any, array: Any, row: Any, vector: An
 def _load(_: Any, array: Any, row: Any) -> Any:
     def lower(context: Any, b: Any, _: Any, args: Any) -> Any:
         kind = STORED[array.dtype]
-        value = b.load(_row(context, b, array, *args, kind), align=2, typ=kind)
+        value = b.load(_row(context, b, array, args[0], args[1], kind), align=2, typ=kind)
         if kind is HALVES:
             bits = b.shl(b.zext(value, WORDS), WORDS(packed.SHIFT))
             return b.bitcast(b.add(bits, WORDS(packed.OFFSET)), FLOATS)
@@ -152,7 +144,7 @@ def _store(_: Any, array: Any, row: Any, value: Any) -> Any:
             bits = b.bitcast(b.select(b.fcmp_ordered("<", vector, lowest), lowest, vector), WORDS)
             rounded = b.sub(bits, WORDS(packed.OFFSET - (1 << packed.SHIFT - 1)))
             vector = b.trunc(b.lshr(rounded, WORDS(packed.SHIFT)), HALVES)
-        b.store(vector, _row(context, b, array, *args[:2], kind), align=2)
+        b.store(vector, _row(context, b, array, args[0], args[1], kind), align=2)
 
     return (types.none(array, row, value), lower) if array.layout == "C" else None
 
@@ -161,7 +153,7 @@ def _prefetch(_: Any, array: Any, row: Any) -> Any:
     """Ask for a row that will soon be read. It may lie past the end: a prefetch cannot fault."""
 
     def lower(context: Any, builder: Any, _: Any, args: Any) -> None:
-        place, word = _row(context, builder, array, *args, ir.IntType(8)), ir.IntType(32)
+        place, word = _row(context, builder, array, args[0], args[1], ir.IntType(8)), ir.IntType(32)
         kind = ir.FunctionType(ir.VoidType(), [place.type, word, word, word])
         function = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
         for line in range(0, LANES * array.dtype.bitwidth // 8, 64):
@@ -222,80 +214,33 @@ load, store, prefetch = map(intrinsic, (_load, _store, _prefetch))
 begin, end, uniform = map(intrinsic, (_begin, _end, _uniform))
 
 
-@_lanewise()
+@lanewise()
 def spread(_: Any, x: Any) -> Any:
     return x
 
 
-@_lanewise()
+@lanewise()
 def fma(builder: Any, a: Any, b: Any, c: Any) -> Any:
     """a * b + c."""
-    return _llvm(builder, "fmuladd", a, b, c)
+    return builtin(builder, "fmuladd", a, b, c)
 
 
-@_lanewise()
+@lanewise()
 def sqrt(builder: Any, x: Any) -> Any:
-    return _llvm(builder, "sqrt", x)
+    return builtin(builder, "sqrt", x)
 
 
-@_lanewise()
+@lanewise()
 def larger(builder: Any, a: Any, b: Any) -> Any:
     return builder.select(builder.fcmp_ordered("<", a, b), b, a)
 
 
-@_lanewise()
+@lanewise()
 def if_less(builder: Any, a: Any, b: Any, then: Any, otherwise: Any) -> Any:
     return builder.select(builder.fcmp_ordered("<", a, b), then, otherwise)
 
 
-@_lanewise(types.boolean)
+@lanewise(types.boolean)
 def any_less(builder: Any, a: Any, b: Any) -> Any:
     bits = builder.bitcast(builder.fcmp_ordered("<", a, b), ir.IntType(LANES))
     return builder.icmp_unsigned("!=", bits, bits.type(0))
-
-
-@_lanewise()
-def log(b: Any, x: Any) -> Any:
-    """For positive x = 2^e m with m near 1: e log 2 + 2 atanh((m - 1) / (m + 1))."""
-    bits = b.bitcast(x, WORDS)
-    power = b.ashr(b.sub(bits, WORDS(0x3F3504F3)), WORDS(23))  # the bits of sqrt(1/2)
-    m = b.bitcast(b.sub(bits, b.shl(power, WORDS(23))), FLOATS)
-    s = b.fdiv(b.fsub(m, FLOATS(1.0)), b.fadd(m, FLOATS(1.0)))
-    series = b.fmul(s, _horner(b, b.fmul(s, s), [2 / 7, 2 / 5, 2 / 3, 2.0]))
-    return _llvm(b, "fmuladd", b.sitofp(power, FLOATS), FLOATS(LN2), series)
-
-
-@_lanewise()
-def exp(b: Any, x: Any) -> Any:
-    """For x from -87 to 0: a power of 2 times a Taylor series."""
-    power = b.fptosi(_llvm(b, "fmuladd", x, FLOATS(1 / LN2), FLOATS(-0.5)), WORDS)
-    rest = _llvm(b, "fmuladd", b.sitofp(power, FLOATS), FLOATS(-LN2), x)
-    series = _horner(b, rest, [1 / 720, 1 / 120, 1 / 24, 1 / 6, 1 / 2, 1.0, 1.0])
-    return b.fmul(series, b.bitcast(b.shl(b.add(power, WORDS(127)), WORDS(23)), FLOATS))
-
-
-@_lanewise()
-def probit_ratio(builder: Any, t: Any) -> Any:
-    """Φ⁻¹((1 + x) / 2) / x, to a relative 1e-6, as a polynomial in t = sqrt(-log(1 - x²))."""
-    centred = _llvm(builder, "fmuladd", t, FLOATS(0.5), FLOATS(-1.0))
-    return _horner(builder, centred, PROBIT)
-
-
-# Fitted by least squares at Chebyshev nodes, for t from 0 to 4.
-PROBIT = (
-    -0.0487198705,
-    0.0166949426,
-    0.235955427,
-    -0.0888585553,
-    -0.506799454,
-    0.228880943,
-    0.649966004,
-    -0.399611702,
-    -0.553719261,
-    0.549236862,
-    0.297941667,
-    -0.801404151,
-    0.638460727,
-    2.58354233,
-    2.62870852,
-)

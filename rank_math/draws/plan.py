@@ -59,7 +59,7 @@ class Draws:
 
     @property
     def stop(self) -> int:
-        return self.start + self.log_scores.shape[1]
+        return self.start + int(self.log_scores.shape[1])
 
 
 def prepare(

@@ -90,7 +90,7 @@ def resample(sample: Sample, random: Generator) -> Batch:
 def largest_other(size: Columns) -> Columns:
     """For each alternative, the greatest size but its own."""
     second, largest = np.partition(size, -2, axis=0)[-2:]
-    return np.where(size == largest, second, largest)
+    return np.asarray(np.where(size == largest, second, largest))
 
 
 def _pairs(sample: Sample, width: int) -> list[tuple[np.ndarray, np.ndarray]]:

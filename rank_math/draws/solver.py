@@ -48,7 +48,7 @@ class Solver:
         self.work = 0
 
     def scores(self) -> Columns:
-        return self.x * self.weight
+        return np.asarray(self.x * self.weight)
 
     def cycle(self) -> None:
         x = self.x

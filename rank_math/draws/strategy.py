@@ -72,7 +72,8 @@ def _fits(sample: Sample, least: float) -> bool:
         return False
     if counts.min() > least:
         return True
-    links = sample.matrix(counts) > least
+    links = sample.matrix(counts * (counts > least))
+    links.eliminate_zeros()
     return bool(connected_components(links, connection="strong")[0] == 1)
 
 
@@ -117,4 +118,4 @@ def _slow_modes(sample: Sample, point: Batch, strategy: Strategy) -> NDArray[np.
     # einsum, since the bits of a BLAS product can depend on its threads.
     lengths, axes = np.linalg.eigh(np.einsum("ja,jb->ab", moves, moves))
     mix = axes[:, -MODES:] / np.sqrt(np.maximum(lengths[-MODES:], 1e-9 * sample.n))
-    return np.einsum("pja,am->mpj", np.array([moves, to_go]), mix).astype(np.float32, order="C")
+    return np.ascontiguousarray(np.einsum("pja,am->mpj", np.array([moves, to_go]), mix), np.float32)

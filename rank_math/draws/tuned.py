@@ -34,7 +34,7 @@ class Tuned:
         return logs, doubts
 
     def resample(self, seed: np.random.SeedSequence) -> Batch:
-        self.states.flat = np.random.PCG64(seed).random_raw(4 * LANES).view(np.uint32)
+        self.states.reshape(-1)[:] = np.random.PCG64(seed).random_raw(4 * LANES).view(np.uint32)
         return resample(self.sample, self)
 
     def gamma(self, shapes: Floats) -> Columns:
@@ -47,7 +47,7 @@ class Tuned:
         if len(s.copies):
             records = (s.starts, s.copies, s.target, s.cell, s.amount)
             variates.fill_with_records(
-                *self.states, self.sample.counts, *records, self.cells, winners
+                self.state, self.states[1], self.sample.counts, *records, self.cells, winners
             )
         else:
             variates.fill(self.state, self.sample.counts, self.cells, 0, len(self.cells))

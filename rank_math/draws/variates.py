@@ -1,25 +1,23 @@
 """Gamma draws for a whole batch at a time, of any shape: whole, fractional, tiny or huge."""
 
 import math
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 from numpy.typing import NDArray
 
+from rank_math.draws.elementary import exp, log, probit_ratio
 from rank_math.draws.lanes import (
     any_less,
     begin,
     compiled,
     end,
-    exp,
     fma,
     if_less,
     inner,
     larger,
     load,
-    log,
     prefetch,
-    probit_ratio,
     spread,
     sqrt,
     store,
@@ -93,7 +91,8 @@ def fill_with_records(
     winners: Columns,
 ) -> None:
     """Give each record one weight, and add it to all the cells that the record feeds."""
-    random, filled = begin(record_state), np.int64(0)
+    # A literal 0 would make Numba compile `fill` once more.
+    random, filled = begin(record_state), cast(int, np.int64(0))
     for r in range(len(copies)):
         weight = _gamma(random, copies[r])
         store(winners, target[r], load(winners, target[r]) + weight)

@@ -25,7 +25,7 @@ def support(sample: Sample, chain: Chain, scores: Floats) -> Floats:
         losses = sample.losses + (0 if sample.leaked is None else sample.leaked)
     both = np.column_stack([losses, _effective_wins(sample, chain, scores)])
     # Rounded, so that the last bits of a threaded solve cannot move an interval.
-    return np.round(np.minimum(both, 1e6), 1)
+    return np.asarray(np.round(np.minimum(both, 1e6), 1))
 
 
 def reach(observations: Floats, tail: float = TAIL) -> Floats:
@@ -43,5 +43,5 @@ def _effective_wins(sample: Sample, chain: Chain, scores: Floats) -> Floats:
     parts = per_win[s.cell] * s.amount
     by_record = csr_array((parts, target[s.cell], s.starts.copy()), (len(s.copies), n))
     by_record.sum_duplicates()
-    squares += s.copies @ by_record.power(2)
+    squares = squares + np.asarray(s.copies @ by_record.power(2))
     return np.asarray(1 / np.maximum(squares, 1e-300))
