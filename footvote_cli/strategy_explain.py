@@ -133,9 +133,11 @@ def _partners(found: Explanation, field: Field) -> None:
 
 def _levers(found: Explanation, field: Field) -> list[str]:
     row, sentences = found.summary, []
-    if row["own_elasticity"] and row["stay"] * 1.01 < 1:
+    if row["own_elasticity"]:
+        # Near 100%, a whole percent more is far outside what a derivative describes.
+        step = f" ({row['stay']:.2%} to {row['stay'] * 1.01:.2%})" if row["stay"] < 0.9 else ""
         sentences.append(
-            f"1% more {field.stay} ({row['stay']:.2%} to {row['stay'] * 1.01:.2%}) is worth "
+            f"At the margin, 1% more {field.stay}{step} is worth "
             f"{_percent(row['own_elasticity'])} to its score and "
             f"{_percent(row['cross_elasticity'])} to the others'."
         )
@@ -149,8 +151,8 @@ def _overtake(level: Overtake, now: float, field: Field) -> str:
         return f"It is already ahead of {level.rival}, and would be at any {field.stay}."
     if level.stay is None:
         return f"No {field.stay} would do: to catch {level.rival}, it could not lose even one."
-    figure = f"a {field.stay} of {level.stay:.2%}"
+    figure = f"its {field.stay} is {level.stay:.2%}"
     if level.ahead:
-        return f"It is already ahead of {level.rival}, and stays ahead down to {figure}."
+        return f"It is already ahead of {level.rival}, and stays ahead until {figure}."
     how = f": the same class from {level.admitted:,.0f} admits" if level.admitted else ""
-    return f"It draws level with {level.rival} at {figure} (now {now:.2%}){how}."
+    return f"It draws level with {level.rival} when {figure} (now {now:.2%}){how}."

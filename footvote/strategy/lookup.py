@@ -1,5 +1,7 @@
 """From what a user typed to a ranked alternative, or to one of its attributes."""
 
+import json
+
 import numpy as np
 import pandas as pd
 
@@ -25,27 +27,32 @@ def position(spelling: str, names: list[str], unranked: pd.DataFrame, inputs: In
     raise UsageError(f"{name} is not ranked. {reason}")
 
 
+def _attributes(inputs: Inputs) -> "dict[str, pd.Series[float]]":
+    """By name. Where both give a figure, a table of attributes outranks the admissions file."""
+    rows = inputs["admissions"].dropna(subset="college").set_index("college")
+    found = {}
+    if len(rows):
+        admitted, enrolled = rows["admitted"].astype(float), rows["enrolled"].astype(float)
+        extra = pd.DataFrame(list(map(json.loads, rows["attributes"].fillna("{}"))), rows.index)
+        found = {str(label): extra[label].astype(float) for label in extra}
+        found |= {"admitted": admitted, "enrolled": enrolled, "yield": enrolled / admitted}
+    for label, given in inputs["attributes"].dropna(subset=["name", "value"]).groupby("attribute"):
+        figures = given.set_index("name")["value"]
+        found[str(label)] = figures.combine_first(found.get(str(label), figures))
+    return found
+
+
 def attribute_values(inputs: Inputs, attribute: str, names: list[str]) -> Floats:
     """One figure for each name, NaN where there is none."""
-    figures = {
-        str(label): rows.set_index("name")["value"]
-        for label, rows in inputs["attributes"].dropna(subset="value").groupby("attribute")
-    }
-    if len(inputs["admissions"]):
-        admissions = inputs["admissions"].set_index("college")[["admitted", "enrolled"]]
-        admitted, enrolled = (admissions[c].astype(float) for c in admissions)
-        figures = {
-            "admitted": admitted,
-            "enrolled": enrolled,
-            "yield": enrolled / admitted,
-        } | figures
+    figures = _attributes(inputs)
     labels = {name_key(label): label for label in figures}
     label = attribute if attribute in figures else labels.get(name_key(attribute))
     if label is None:
         known = ", ".join(sorted(figures)[:40]) + (", ..." if len(figures) > 40 else "")
         raise UsageError(
             f"There is no attribute {attribute!r}. {f'The data has: {known}. ' if known else ''}"
-            "To add one, give a file with a name or id column and a column for each attribute."
+            "To add one, give a table with a college or id column and a column of figures "
+            "(--kind attributes, unless one of them is tuition)."
         )
     values = figures[label].reindex(names).to_numpy(float)
     return np.where(np.isfinite(values), values, np.nan)

@@ -12,7 +12,7 @@ from scipy.sparse import csr_array
 
 from footvote.compute import compute
 from footvote.errors import UsageError
-from footvote.notes import Note
+from footvote.notes import Note, plural
 from footvote.ranking import Ranking
 from footvote.strategy.lookup import has_admissions, position
 from rank_math.model import Evidence
@@ -196,7 +196,7 @@ class _Editor:
         self.notes.append(
             Note(
                 f"{self.names[a]} against {self.names[b]}: from {observed[b, a] / total:.1%} to "
-                f"{share:.1%} of {total:,.0f}."
+                f"{share:.1%} of {plural(total, self.field.observation)}."
             )
         )
 

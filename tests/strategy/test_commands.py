@@ -19,7 +19,7 @@ def test_explain_fits_a_screen_and_gives_the_overtaking_yield(warehouse):
     result = cli("explain", "Caltech", "--overtake", "Princeton", "-w", warehouse)
     assert len(result.out.splitlines()) < 35
     assert "Rank 6 of 12" in result.out
-    assert "draws level with Princeton at a yield of" in result.out
+    assert "draws level with Princeton when its yield is" in result.out
 
 
 def test_explain_prints_data_for_programs(warehouse):

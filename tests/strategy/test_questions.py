@@ -144,8 +144,10 @@ def test_value_is_the_least_squares_line_of_log_score(demo):
 
 
 def test_value_joins_another_table_and_names_those_without_a_figure():
-    fees = pd.DataFrame({"name": ["harvard", "MIT", "UNC"], "fees": [3, 2, 1], "rooms": [1, 1, 1]})
-    ranking = rank(*samples.FILES, fees)
+    more = pd.DataFrame({"name": ["harvard", "MIT", "UNC"], "tuition": 7, "fees": [3, 2, 1]})
+    ranking = rank(*samples.FILES, more.assign(rooms=1))
+    tuition = ranking.value("tuition").table.set_index("name")["value"]
+    assert list(tuition[["Harvard", "Yale"]]) == [7, 53430]
     assert "Left out 9 colleges" in said(ranking.value("fees"))
     with pytest.raises(DataError, match="not all the same"):
         ranking.value("rooms")
@@ -158,7 +160,7 @@ def test_compare_sets_the_baselines_side_by_side(demo):
     table, methods = found.table.set_index("name"), found.methods.set_index("method")
     assert (table.loc["Chicago", "weighted"], table.loc["Harvard", "yield"]) == (1, 1)
     assert methods.loc["yield", "spearman"] == pytest.approx(table["rank"].corr(table["yield"]))
-    assert methods["accuracy"].between(0.5, 1).all()
+    assert methods.loc["footvote", "accuracy"] > methods.loc["weighted", "accuracy"] > 0.5
     widest = (table["weighted"] - table["rank"]).abs().idxmax()
     assert found.disagreements["name"][0] == widest
 
