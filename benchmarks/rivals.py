@@ -13,6 +13,7 @@ import evalica
 import numpy as np
 import pandas as pd
 from deeptime.markov.msm import BayesianMSM
+from threadpoolctl import threadpool_limits
 
 import footvote
 from benchmarks.common import fit, survey, timed, verdict
@@ -52,12 +53,15 @@ def colleges():
     counts, times = fitted.evidence.counts, {}
     print(f"{COLLEGES} colleges, {counts.nnz:,} pairs: milliseconds a draw")
     for name, rival, draws in (
-        ("choix", with_choix, 1_000),
+        ("choix", with_choix, 500),
         ("deeptime", with_deeptime, 100),
         ("evalica", with_evalica, 50),
     ):
         rival(counts, 3)
-        times[name] = timed(rival, counts, draws)[1] / draws
+        # Small matrices can be slower on several threads, so each rival gets its better time.
+        with threadpool_limits(1):
+            single = timed(rival, counts, draws)[1]
+        times[name] = min(single, timed(rival, counts, draws)[1]) / draws
         print(f"  {name}: {1e3 * times[name]:.2f}", flush=True)
     fitted.intervals(draws=32, tuned=True)
     ours = timed(fitted.intervals, draws=DRAWS)[1] / DRAWS

@@ -1,7 +1,7 @@
 """Gamma draws for a whole batch at a time, of any shape: whole, fractional, tiny or huge."""
 
 import math
-from typing import Any, cast
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -91,8 +91,8 @@ def fill_with_records(
     winners: Columns,
 ) -> None:
     """Give each record one weight, and add it to all the cells that the record feeds."""
-    # A literal 0 would make Numba compile `fill` once more.
-    random, filled = begin(record_state), cast(int, np.int64(0))
+    random = begin(record_state)
+    filled: Any = np.int64(0)  # a literal 0 would make Numba compile `fill` once more
     for r in range(len(copies)):
         weight = _gamma(random, copies[r])
         store(winners, target[r], load(winners, target[r]) + weight)
