@@ -96,7 +96,7 @@ def respond(chain: Chain, scores: Floats) -> Response:
     if not max(effect.max(), -effect.min()) < _LARGEST_RESPONSE:
         raise MethodError("some groups are so barely linked that rounding would swamp the result")
     effect -= (effect @ scores)[:, None]
-    return Response(chain, scores, inflow, effect)
+    return Response(chain, scores, inflow, np.asarray(effect, dtype=np.float64))
 
 
 def authority(chain: Chain, scores: Floats) -> Sparse:

@@ -161,8 +161,9 @@ def test_compare_sets_the_baselines_side_by_side(demo):
     assert (table.loc["Chicago", "weighted"], table.loc["Harvard", "yield"]) == (1, 1)
     assert methods.loc["yield", "spearman"] == pytest.approx(table["rank"].corr(table["yield"]))
     assert methods.loc["footvote", "accuracy"] > methods.loc["weighted", "accuracy"] > 0.5
-    widest = (table["weighted"] - table["rank"]).abs().idxmax()
-    assert found.disagreements["name"][0] == widest
+    listed = found.disagreements[found.disagreements["method"] == "weighted"]
+    widest = (table["weighted"] - table["rank"]).abs().nlargest(3)
+    assert list((listed["other_rank"] - listed["rank"]).abs()) == list(widest)
 
 
 @pytest.mark.parametrize("data", ["offers", "games"])
