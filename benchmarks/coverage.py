@@ -4,7 +4,10 @@ Each line pools fresh samples of several simulated worlds. The target applies at
 """
 
 import argparse
+import multiprocessing
+import os
 import sys
+from concurrent.futures import ProcessPoolExecutor
 from dataclasses import replace
 from functools import partial
 
@@ -34,7 +37,7 @@ def score_once(fitted, truth, method, seed):
     """Shares of true scores and ranks that are covered, and what the correction did."""
     truth = truth[fitted.ranked] / truth[fitted.ranked].sum()
     rank, plan = ranks(truth), fitted.plan(method, DRAWS, seed)
-    parts = [draw(plan, 0, DRAWS)]
+    parts = [draw(plan, 0, DRAWS, threads=1)]
     found = summarize(plan, parts)
     low, _, high, _ = score_points(replace(plan, support=plan.support + np.inf), parts)
     widening = (found.score_high - found.score_low) / (high - low) - 1
@@ -68,17 +71,26 @@ def main():
     given = parser.parse_args()
     checks = []
     print("data, wins, method: score ± error, uncorrected, widening, rank, all ranks, warned (%)")
-    for case in given.case or CASES:
-        simulator, methods, fair = CASES[case]
-        for wins in (500, 100, 30):
-            means, errors = measure(simulator, methods, wins, given.worlds, given.samples)
-            for method, row, error in zip(methods, means, errors, strict=True):
+    os.environ["OPENBLAS_NUM_THREADS"] = "1"  # each process has one core
+    with ProcessPoolExecutor(mp_context=multiprocessing.get_context("spawn")) as pool:
+        jobs = {
+            (case, wins): pool.submit(measure, *CASES[case][:2], wins, given.worlds, given.samples)
+            for case in given.case or CASES
+            for wins in (500, 100, 30)
+        }
+        for (case, wins), job in jobs.items():
+            _, methods, fair = CASES[case]
+            for method, row, error in zip(methods, *job.result(), strict=True):
                 rest = "".join(f"{value:7.1f}" for value in row[1:])
                 print(f"{case:17}{wins:4} {method:10}{row[0]:5.1f} ±{error:.1f}{rest}", flush=True)
                 if wins == 500 and fair and method != "beta":
                     checks.append((f"{case}, {method}", row[0], row[2]))
     met = [verdict(f"{k}: coverage", v, at_least=92, at_most=98, unit="%") for k, v, _ in checks]
-    met.append(verdict("largest mean widening", max(c[2] for c in checks), at_most=3, unit="%"))
+    met.append(
+        verdict(
+            "largest mean widening", max((c[2] for c in checks), default=0), at_most=3, unit="%"
+        )
+    )
     return not all(met)
 
 

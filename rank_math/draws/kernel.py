@@ -11,6 +11,7 @@ from rank_math.draws.lanes import (
     any_less,
     compiled,
     fma,
+    if_less,
     inner,
     larger,
     load,
@@ -120,8 +121,17 @@ def advance(x: Columns, weight: Columns, before: Columns, moves: Columns, size: 
 
 
 @compiled
-def deflate(x: Columns, moves: Columns, modes: Columns, shares: Columns) -> None:
-    """Go the rest of the way along the slow modes of the estimated chain. `shares` is scratch."""
+def deflate(
+    x: Columns,
+    weight: Columns,
+    before: Columns,
+    moves: Columns,
+    size: Columns,
+    modes: Columns,
+    shares: Columns,
+) -> None:
+    """Advance the rest of the way along the estimated chain's slow modes. `shares` is scratch."""
+    advance(x, weight, before, moves, size)
     for m in range(len(modes)):
         share = spread(0.0)
         for j in range(len(x)):
@@ -133,6 +143,7 @@ def deflate(x: Columns, moves: Columns, modes: Columns, shares: Columns) -> None
             jump = fma(load(shares, m), modes[m, 1, j], jump)
         jump = jump / larger(larger(jump, 0.0 - jump), 1.0)
         store(x, j, load(x, j) * exp(jump - 1.0) * math.e)
+    advance(x, weight, before, moves, size)
 
 
 @compiled
@@ -174,6 +185,23 @@ def accelerate(x: Columns, moves: Columns, past: Columns, cycle: int, size: Colu
         store(past, n + j, jump)
         store(x, j, load(x, j) * exp(jump - 1.0) * math.e)
     store(size, 1, longest)
+
+
+@compiled
+def harvest(x: Columns, size: Columns, limits: Columns, to_come: float, found: Columns) -> bool:
+    """Keep x in `found` for each lane that has just settled. Says whether any lane goes on.
+
+    A lane has settled if its error is below the first row of `limits`, or its move the second.
+    """
+    move, done = load(size, 0), load(found, 0)
+    error = larger(move * to_come, 2.0 * load(size, 1))
+    close = if_less(error, load(limits, 0), 1.0, if_less(move, load(limits, 1), 1.0, 0.0))
+    fresh = if_less(0.0, done, 0.0, close)
+    if any_less(0.0, fresh):
+        for j in range(len(x)):
+            store(found, j, if_less(0.0, fresh, load(x, j), load(found, j)))
+    # A lane that has overflowed will never settle.
+    return bool(any_less(if_less(move, 1e30, load(found, 0), 1.0), 1e-38))
 
 
 @inner

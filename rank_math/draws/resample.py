@@ -79,12 +79,12 @@ def resample(sample: Sample, random: Generator) -> Batch:
     kept = None if sample.leaked is None else (losses + backflow) / (losses + backflow + leaked)
     if len(back := sample.backflow_cell):
         cells[back] = pack_like(cells, unpack(cells[back]) + sample.backflow[:, None])
-    pull = np.ones_like(leave)
+    pull: Columns = np.ones((sample.n, 1))
     if size is not None and sample.scaling == "ratio":
-        pull *= size.max(axis=0) / size
+        pull = size.max(axis=0) / size
     elif size is not None:
         _scale_pairs(sample, cells, size)
-    return Batch(cells, pull, leave, kept)
+    return Batch(cells, np.broadcast_to(pull, leave.shape), leave, kept)
 
 
 def largest_other(size: Columns) -> Columns:

@@ -27,8 +27,9 @@ class Solver:
     def __init__(self, sample: Sample, batch: Batch, strategy: Strategy) -> None:
         n, self.strategy, self.leaks = sample.n, strategy, batch.kept is not None
         self.cells = (sample.starts, sample.source, batch.cells)
-        self.pull, self.out, self.gain, self.weight, self.extra = rows(5, n)
-        self.x, self.before, self.moves = rows(3, n)
+        buffers = rows(9, n)
+        self.pull, self.out, self.gain, self.weight, self.extra = buffers[:5]
+        self.x, self.before, self.moves, self.shares = buffers[5:]
         self.pull[:] = batch.pull
         kernel.add_rows(*self.cells, self.pull, self.out)
         if batch.kept is not None:
@@ -42,7 +43,7 @@ class Solver:
         groups = int(self.group.max()) + 1
         self.flows, self.factors = rows(groups, groups), rows(groups)
         self.linked = np.empty(groups, np.int32)
-        self.sizes = rows(2)  # of the last move, and of the last jump
+        self.sizes = np.zeros((2, LANES), np.float32)  # of the last move, and of the last jump
         self.coarse = groups > 1 + self.leaks
         self.exact = groups == n and not self.leaks
         self.work = 0
@@ -66,39 +67,33 @@ class Solver:
                 scores = self.scores()
                 self.extra[:] = (x * self.lost).sum(axis=0) / scores.sum(axis=0) * scores / self.out
             kernel.sweep(*self.cells, self.gain, self.extra, x)
-        kernel.advance(x, self.weight, self.before, self.moves, self.sizes)
-        if (modes := self.strategy.modes) is not None:
-            kernel.deflate(x, self.moves, modes, rows(len(modes)))
-            kernel.advance(x, self.weight, self.before, self.moves, self.sizes)
+        state = (x, self.weight, self.before, self.moves, self.sizes)
+        if self.strategy.modes is None:
+            kernel.advance(*state)
+        else:
+            kernel.deflate(*state, self.strategy.modes, self.shares)
 
     def settle(self) -> tuple[Columns, Mask]:
         """The log scores, and the lanes in which they can be trusted."""
         self.cycle()
-        if self.exact:
-            scores, settled = self.scores(), np.ones(LANES, bool)
-        else:
-            scores, settled = self._iterate()
+        x = self.x if self.exact else self._iterate()
+        scores = x * self.weight
         total = scores.sum(axis=0)
-        settled &= np.isfinite(total) & (scores.min(axis=0) > 1e-30)
-        return np.log(scores / total), settled & ((scores / self.weight).min(axis=0) > 1e-36)
+        settled = np.isfinite(total) & (np.minimum(x, scores).min(axis=0) > 1e-33)
+        return np.log(scores / total), settled
 
-    def _iterate(self) -> tuple[Columns, Mask]:
-        move, jump = self.sizes
-        tolerance = np.minimum(TOLERANCE, TOLERANCE_OF_SPREAD * move)
+    def _iterate(self) -> Columns:
+        """x, or zeros in a lane that does not settle."""
+        limits = np.full((2, LANES), NOISE, np.float32)
+        limits[0] = np.minimum(TOLERANCE, TOLERANCE_OF_SPREAD * self.sizes[0])
         # The moves still to come add up to a geometric series. A draw that mixes more slowly than
         # the estimated chain shows in the cycles that it takes, and in the acceleration's jump.
         rate = max(self.strategy.rate, 0.6 if self.strategy.modes is None else 0.3)
-        to_come = 1.5 * rate / (1 - rate)
-        past, scores = rows(2 * DEPTH + 2, len(self.x)), rows(len(self.x))
-        settled = np.zeros(LANES, bool)
+        past, found = rows(2 * DEPTH + 2, len(self.x)), rows(len(self.x))
         for cycle in range(MAX_CYCLES):
             kernel.accelerate(self.x, self.moves, past, cycle, self.sizes)
-            error = np.maximum(move * max(to_come, (cycle - 4) / 2), 2 * jump)
-            close = (error < tolerance) | (move < NOISE)
-            if (fresh := close & ~settled).any():
-                np.copyto(scores, self.scores(), where=fresh)
-                settled |= fresh
-            if (settled | ~np.isfinite(move)).all():
+            to_come = max(1.5 * rate / (1 - rate), (cycle - 4) / 2)
+            if not kernel.harvest(self.x, self.sizes, limits, to_come, found):
                 break
             self.cycle()
-        return scores, settled
+        return found

@@ -28,7 +28,7 @@ from rank_math.draws.sample import Columns, Index
 from rank_math.model import Floats, Ints
 
 # Up to here, a whole shape is quickest as minus the log of a product of uniforms.
-PRODUCT_LIMIT = 16
+PRODUCT_LIMIT = 10
 FILL_AHEAD = 256
 
 

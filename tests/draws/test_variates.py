@@ -17,7 +17,7 @@ def gamma(shape, dtype=np.float32):
     return out
 
 
-@pytest.mark.parametrize("shape", [0.3, 0.5, 1, 1.01, 2, 2.5, 7, 16, 17, 99.9, 1e4, 1e8])
+@pytest.mark.parametrize("shape", [0.3, 0.5, 1, 1.01, 2, 2.5, 7, 10, 11, 99.9, 1e4, 1e8])
 def test_every_shape_follows_the_gamma_distribution(shape):
     values, law = gamma(shape).ravel().astype(float), stats.gamma(shape)
     assert stats.kstest(values, law.cdf).pvalue > 1e-3
