@@ -128,7 +128,9 @@ def score_points(plan: Plan, parts: Sequence[Draws]) -> Floats:
         logs = np.log(plan.scores) + np.array([-down * sd, 0 * sd, up * sd, sd**2 / 2])
         return np.asarray(np.exp(np.minimum(logs, 0)))
     out = np.empty((4, len(plan.scores)))
-    place = ndtr(np.column_stack([-down, 0 * up, up])) * (plan.draws - 1)
+    # On average a share k / (draws + 1) of the distribution lies below the k-th smallest draw.
+    place = ndtr(np.column_stack([-down, 0 * up, up])) * (plan.draws + 1) - 1
+    place = place.clip(0, plan.draws - 1)
     below, above, share = np.floor(place).astype(int), np.ceil(place).astype(int), place % 1
 
     def work(rows: slice) -> None:

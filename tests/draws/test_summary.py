@@ -28,7 +28,8 @@ def test_figures_are_those_of_the_draws():
     found, _, logs = gaussian(25, 0.05, 0.1)
     scores, ranks = np.exp(logs.astype(float)), ranks_of(logs)
     points = [found.score_low, found.score_median, found.score_high]
-    np.testing.assert_allclose(points, np.quantile(scores, [0.025, 0.5, 0.975], axis=1), rtol=1e-5)
+    expected = np.quantile(scores, [0.025, 0.5, 0.975], axis=1, method="weibull")
+    np.testing.assert_allclose(points, expected, rtol=1e-5)
     np.testing.assert_allclose(found.score_mean, scores.mean(axis=1), rtol=1e-5)
     np.testing.assert_array_equal(found.rank_low, np.sort(ranks)[:, 99])
     np.testing.assert_array_equal(found.rank_high, np.sort(ranks)[:, -100])
