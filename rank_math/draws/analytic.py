@@ -1,5 +1,6 @@
 """First-order intervals: the covariance of the log scores, and Gaussian draws from it."""
 
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from typing import Any
 
@@ -18,7 +19,7 @@ WIDTH = 1_000
 # Beyond this condition number, double precision leaves too few digits for the covariance.
 WORST_CONDITION = 1e10
 # Rows of the triangular factor multiplied at a time.
-PANEL = 512
+PANEL = 256
 # The relative step of a numerical derivative.
 STEP = 1e-7
 
@@ -36,11 +37,13 @@ class Gaussian:
         noise = np.random.default_rng(seed).standard_normal((n, WIDTH // 2), np.float32)
         centre = self.centre.astype(np.float32)[:, None]
         out = np.empty((n, WIDTH), np.float32)
+        ahead, mirrored = out[:, : WIDTH // 2], out[:, WIDTH // 2 :]
         for low in range(0, n, PANEL):
             rows = slice(low, low + PANEL)
             shift = self.factor[rows, : rows.stop] @ noise[: rows.stop]
             # Each draw's mirror image is a draw too, for no more work.
-            out[rows, 0::2], out[rows, 1::2] = centre[rows] + shift, centre[rows] - shift
+            np.add(centre[rows], shift, out=ahead[rows])
+            np.subtract(centre[rows], shift, out=mirrored[rows])
         return out, 0
 
 
@@ -66,12 +69,15 @@ def linearize(sample: Sample, chain: Chain, solution: Solution) -> Gaussian:
             f"alternatives; there are {n:,}. Use intervals=bootstrap."
         )
     nu = scores * chain.leave / (scores @ chain.leave)
-    lu = _factor_balance(chain, nu)
     imbalance, own = _effects(sample, chain, nu)
-    half = linalg.lu_solve(lu, _products(imbalance, imbalance), overwrite_b=True).T
-    half = np.asfortranarray(half / 2 + _products(imbalance, own))
-    half = linalg.lu_solve(lu, half, overwrite_b=True)
-    covariance = _products(own, own)
+    with ThreadPoolExecutor(3) as pool:
+        products = pool.map(_products, (imbalance, imbalance, own), (imbalance, own, own))
+        lu = _factor_balance(chain, nu)
+        half, cross, covariance = products
+    half = linalg.lu_solve(lu, half, overwrite_b=True, check_finite=False)
+    half /= 2
+    cross += half.T
+    half = linalg.lu_solve(lu, cross, overwrite_b=True, check_finite=False)
     covariance += half
     covariance += half.T
     # The scores sum to 1.
@@ -127,7 +133,8 @@ def _effects(sample: Sample, chain: Chain, nu: Floats) -> tuple[Sparse, Sparse]:
     def per_cell(at_source: Floats, at_target: Floats) -> Sparse:
         values = np.column_stack([at_source, at_target]).ravel()
         places = np.column_stack([source, target]).ravel()
-        return csr_array((values, places, np.arange(0, len(values) + 1, 2)), (len(source), n))
+        starts = np.arange(0, len(values) + 1, 2, dtype=np.int32)
+        return csr_array((values, places, starts), (len(source), n))
 
     # Per unit of log W in a cell, then per unit of N.
     imbalance = per_cell(-share, share * nu[source] / nu[target])

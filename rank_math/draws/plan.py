@@ -166,7 +166,9 @@ def _worker(plan: Plan) -> Worker:
 
 
 def _threads(plan: Plan) -> int:
-    cells = len(plan.model.source) if isinstance(plan.model, Sample) else len(plan.scores)
+    if isinstance(plan.model, Gaussian):
+        return min(cores(), 2)  # its matrix products bring their own threads
+    cells = len(plan.model.source)
     return min(cores(), max(2, THREAD_BYTES // (4 * plan.width * cells)))
 
 

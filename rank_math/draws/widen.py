@@ -9,7 +9,7 @@ import numpy as np
 from scipy.sparse import csr_array
 from scipy.special import stdtrit
 
-from rank_math.draws.sample import Sample
+from rank_math.draws.sample import Index, Sample
 from rank_math.model import Chain, Floats
 
 LEVEL = 0.95
@@ -22,8 +22,10 @@ def support(sample: Sample, chain: Chain, scores: Floats) -> Floats:
     """Two columns: the observations that carry the bottom of each interval, and its top."""
     losses = sample.left
     if sample.stay_model == "games":
-        losses = sample.losses + (0 if sample.leaked is None else sample.leaked)
-    both = np.column_stack([losses, _effective_wins(sample, chain, scores)])
+        losses = _effective(sample, sample.source, np.ones(len(sample.source)))
+        losses += 0 if sample.leaked is None else sample.leaked
+    flow = (scores * chain.leave)[sample.source] * sample.values(chain.flow)
+    both = np.column_stack([losses, _effective(sample, sample.target(), flow / sample.totals())])
     # Rounded, so that the last bits of a threaded solve cannot move an interval.
     return np.asarray(np.round(np.minimum(both, 1e6), 1))
 
@@ -33,15 +35,19 @@ def reach(observations: Floats, tail: float = TAIL) -> Floats:
     return np.asarray(stdtrit(observations + SPARE, 1 - tail))
 
 
-def _effective_wins(sample: Sample, chain: Chain, scores: Floats) -> Floats:
-    """Kish's effective number: wins count for less when a few of them bring most of the inflow."""
-    n, s, target = sample.n, sample.shared, sample.target()
-    flow = (scores * chain.leave)[sample.source] * sample.values(chain.flow)
-    tiny = np.finfo(float).tiny
-    per_win = flow / np.maximum(np.bincount(target, flow, n), tiny)[target] / sample.totals()
-    squares = np.bincount(target, per_win * (per_win * sample.counts), n)
-    parts = per_win[s.cell] * s.amount
-    by_record = csr_array((parts, target[s.cell], s.starts.copy()), (len(s.copies), n))
+def _effective(sample: Sample, owner: Index, worth: Floats) -> Floats:
+    """Kish's effective number of each owner's observations, given what a unit of each cell is
+    worth. They count for less when a few of them bring most of the total."""
+    n, s = sample.n, sample.shared
+    total = np.bincount(owner, worth * sample.totals(), n)
+    share = worth / np.maximum(total, np.finfo(float).tiny)[owner]
+    squares = np.bincount(owner, share * (share * sample.counts), n)
+    # An owner's half observations count together, as one.
+    guessed = np.bincount(
+        owner[sample.backflow_cell], share[sample.backflow_cell] * sample.backflow, n
+    )
+    parts = (share[s.cell] * s.amount, owner[s.cell], s.starts.copy())
+    by_record = csr_array(parts, (len(s.copies), n))
     by_record.sum_duplicates()
-    squares = squares + np.asarray(s.copies @ by_record.power(2))
+    squares = squares + guessed**2 + np.asarray(s.copies @ by_record.power(2))
     return np.asarray(1 / np.maximum(squares, 1e-300))

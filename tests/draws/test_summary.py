@@ -110,3 +110,11 @@ def test_real_universities_agree_with_an_independent_bootstrap(real):
     scores, ranks = ["score_low", "score_high"], ["rank_low", "rank_high"]
     np.testing.assert_allclose(table[scores].astype(float), expected[scores], rtol=0.05)
     np.testing.assert_allclose(table[ranks].astype(float), expected[ranks], atol=1)
+
+
+def test_fading_every_game_alike_changes_no_interval():
+    played = games(*[(0, 1)] * 40, *[(1, 0)] * 9, n=2)
+    faded = replace(played, records=replace(played.records, amount=played.records.amount / 64))
+    full, light = (fit(evidence).intervals(draws=1_000) for evidence in (played, faded))
+    np.testing.assert_allclose(light.score_low, full.score_low, rtol=1e-5)
+    np.testing.assert_allclose(light.score_high, full.score_high, rtol=1e-5)
