@@ -6,7 +6,9 @@ The tuned times include preparing and summarising.
 """
 
 import argparse
+import os
 import sys
+import tempfile
 
 import numpy as np
 from scipy.sparse import csr_array
@@ -65,6 +67,15 @@ def measure(by_student, colleges, students, draws):
     return met & verdict("  tuned time / analytic time", seconds / quick, at_least=5)
 
 
+def short_list():
+    """Only the first run on a machine compiles, so this one gets an empty cache."""
+    with tempfile.TemporaryDirectory() as cache:
+        os.environ["NUMBA_CACHE_DIR"] = cache
+        fitted = fit(survey(40, 7_000).evidence(by_student=False))
+        first, warm = (timed(fitted.intervals)[1] for _ in range(2))
+    print(f"40 colleges, 20,000 draws: {warm:.2f} s warm, {first:.1f} s with compiling", flush=True)
+
+
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--colleges", type=int, default=3_000)
@@ -72,6 +83,7 @@ def main():
     parser.add_argument("--draws", type=int, default=20_000)
     given = parser.parse_args()
     sizes = (given.colleges, given.students, given.draws)
+    alone(short_list)
     met = [alone(measure, by_student, *sizes) for by_student in (False, True)]
     return not all(met)
 

@@ -18,7 +18,7 @@ def measure(colleges, students, draws, by_student):
     print(
         f"  {fitted.evidence.n:,} colleges, {students:,} students, {fitted.chain.flow.nnz:,} "
         f"pairs, {draws:,} draws: {seconds:.1f} s, {memory:.2f} GB",
-        *found.warnings,
+        *(f"\n    Warning: {warning}" for warning in found.warnings),
         flush=True,
     )
     return seconds, memory

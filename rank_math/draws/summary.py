@@ -102,7 +102,7 @@ def _warnings(plan: Plan, parts: Sequence[Draws]) -> tuple[str, ...]:
         )
     if (typical := np.median(plan.support.min(axis=1))) < ENOUGH_OBSERVATIONS:
         found.append(
-            f"The data is thin: a typical score rests on the equal of {typical:g} independent "
+            f"The data is thin: a typical score rests on the equal of {typical:.3g} independent "
             "observations. Ranges then miss the truth more often than 1 time in 20, those of "
             "ranks above all. More data is the only cure."
         )
