@@ -9,13 +9,14 @@ import socket
 import sys
 import threading
 import time
+from typing import Any
 
 _GRACE_SECONDS = 10
 
 
 def main() -> None:
     ending = threading.Event()
-    servers = []
+    servers: list[Any] = []
 
     def outlive_nobody() -> None:
         while os.read(0, 1):

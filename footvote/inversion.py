@@ -9,6 +9,7 @@ from rank_math import convention as conventions
 from rank_math.model import Convention
 from rank_math.wilson import Z, z_for
 
+_VAGUE = 2
 _NAMES = {"wilson": "textbook Wilson intervals", "parchment": "Parchment's convention"}
 
 
@@ -46,6 +47,14 @@ def invert(loaded: Loaded, convention: Convention) -> Loaded:
             warning(
                 f"{file} fits Parchment's convention as well as textbook Wilson intervals, and "
                 "they give different survey sizes. Settle it with --convention wilson or parchment."
+            )
+        )
+    if vague := int((found.fits & (found.n_max > _VAGUE * found.n_min)).sum()):
+        notes.append(
+            warning(
+                f"{file}: for {plural(vague, 'matchup')} the bounds are rounded so coarsely that "
+                "the survey's size is not known within a factor of two. Add decimals, or a "
+                "sample_size column."
             )
         )
     if not found.fits.all():

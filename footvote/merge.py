@@ -86,7 +86,7 @@ class _Merger:
         present = [k for k in KINDS if any(s.snapshot.kind == k for s in self.snapshots)]
         for kind in present:
             self._load(kind)
-        tables = {k: self._reference(k) for k in ("directory", "aliases") if k in present}
+        tables = {k: self._reference(k) for k in present if k in ["directory", "aliases"]}
         register = Register(Inputs(tables)["directory"], Inputs(tables)["aliases"])
         for kind in ("admissions", "attributes"):
             if kind in present:
@@ -150,7 +150,7 @@ class _Merger:
 
     def _settle(self, kind: str) -> None:
         """Leave the winning rows of `staged` in `merged`, each once."""
-        self.db.execute(script(f"merge/{kind}"))
+        self.db.execute(script("merge/pairs" if KINDS[kind].per_pair else f"merge/{kind}"))
         if kind == "offers":
             self._refuse(script("merge/enrolled_twice"))
         repeats = self.db.execute("SELECT count(*) - count(DISTINCT subject) FROM winners")
@@ -161,7 +161,7 @@ class _Merger:
         self.db.execute(script("merge/once"))
         if KINDS[kind].field is not None:
             # A pair listed from both sides is usual, but counts may have been meant to add up.
-            say = warning if kind == "counts" else Note
+            say = Note if kind in ("matchups", "offers") else warning
             self.notes.append(
                 say(f"Counted once, not added: {plural(repeated, 'repeat')} in the {kind}.")
             )
@@ -174,8 +174,8 @@ class _Merger:
         if disputes:
             raise DataError(
                 "Rows that count together disagree. Correct one of them, or tell the files apart "
-                "by date (--as-of) or by source (--source). Different colleges of one name need "
-                "an id column.",
+                "by date (--as-of) or by source (--source). If one is a snapshot already "
+                "ingested, retract it. Admissions of one name need an id column to stay apart.",
                 (problem for sides in disputes.values() for problem in _sides(sides)),
             )
 
@@ -246,6 +246,15 @@ class _Merger:
         )
         self._stage(f"SELECT t.* REPLACE ({renamed}) FROM (FROM {self._kept(kind)}) t {joins}")
         select = f"SELECT {input_tables()[kind].casts()} FROM"
+        if KINDS[kind].per_pair:
+            figures = [identifier(c.name) for c in KINDS[kind].columns if c.sql_type == "DOUBLE"]
+            claim = ", ".join(f"printf('%.15g', {figure})" for figure in figures)
+            self.db.execute(
+                f"CREATE VIEW cells AS SELECT *, {columns[0]} AS first_name, "
+                f"{columns[1]} AS second_name, concat_ws(' of ', {claim}) AS claim FROM staged"
+            )
+            self._settle(kind)
+            return self._finish(f"{select} merged ORDER BY ALL")
         if KINDS[kind].reduce is not None:
             return self._finish(f"{select} staged ORDER BY ALL")
         if len(columns) == 2:

@@ -139,6 +139,17 @@ class Ranking:
 
         return compare(self, weights)
 
+    def plot(self, top: int = 50) -> Any:
+        """The best scores with their intervals, as a Plotly figure."""
+        from footvote.report.notebook import plot
+
+        return plot(self, top)
+
+    def _repr_html_(self) -> str:
+        from footvote.report.notebook import as_html
+
+        return as_html(self)
+
     def __repr__(self) -> str:
         shown = self.table[["rank", "name", "score", "score_low", "score_high", "flags"]]
         lines = [shown.dropna(axis=1, how="all").to_string(index=False, max_rows=60)]

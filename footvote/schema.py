@@ -108,5 +108,7 @@ def input_tables() -> dict[str, Table]:
         columns = _ATTRIBUTES if kind == "attributes" else snapshot_table(kind).columns[:-1]
         columns += _INVERTED if kind == "matchups" else ()
         comment = f"The merged {kind} data behind the current version, with names matched."
+        if kind == "attributes":
+            comment += " Extra columns of admissions files are in inputs.admissions."
         found[kind] = Table(kind, comment, columns + _PROVENANCE)
     return found

@@ -29,7 +29,6 @@ _DRAWN = (
     "p_first",
     "p_top10",
 )
-_FEW_DRAWS = 1_000
 
 
 def tabulate(
@@ -131,16 +130,13 @@ def _interval_notes(
         if settings.intervals == "none":
             return []
         return [Note("There are no intervals: these figures are not a sample.")]
-    notes = [
+    return [
         Note(
             f"Ranges are 95%, from {settings.draws:,} draws (--intervals {settings.intervals}, "
             f"--seed {settings.seed}). They show sampling noise only, not bias in the data."
         ),
         *map(warning, uncertainty.warnings),
     ]
-    if settings.draws < _FEW_DRAWS:
-        notes.append(warning(f"With only {settings.draws} draws the ranges are rough."))
-    return notes
 
 
 def _flag_notes(rankings: pd.DataFrame, model: Model) -> list[Note]:

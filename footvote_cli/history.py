@@ -32,8 +32,8 @@ def versions(warehouse: WarehouseOption = DEFAULT_WAREHOUSE, form: FormatOption 
 
     rows = version_rows(open_warehouse(warehouse).ledger)
     if form == "table":
-        marks = rows[["is_current", "is_backfill", "is_withdrawn"]]
-        status = [", ".join(c[3:] for c in marks if row[c]) for row in marks.to_dict("records")]
+        marks = ("current", "backfill", "withdrawn")
+        status = [", ".join(m for m in marks if row[f"is_{m}"]) for row in rows.to_dict("records")]
         rows = rows[["version", "created_at", "as_of", "ranked"]].assign(
             as_of=rows["as_of"].dt.floor("D"),
             fingerprint=rows["fingerprint"].str[:8],

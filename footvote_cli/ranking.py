@@ -4,7 +4,7 @@ import signal
 import threading
 from contextlib import AbstractContextManager
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any, cast
 
 import typer
 
@@ -186,8 +186,7 @@ def _run_flow(request: "Request", dask: str | None) -> "Outcome":
     from flows.refresh import refresh as flow
 
     given: Flags = vars(request) | {"paths": list(request.paths), "accept": list(request.accept)}
-    outcome: Outcome = flow(**given, dask=dask)
-    return outcome
+    return cast("Outcome", flow(**given, dask=dask))
 
 
 def _show(outcome: "Outcome", warehouse: Path, form: Format, *, always: bool) -> None:

@@ -7,8 +7,8 @@ CREATE TABLE rankings (
     rank INTEGER,             -- 1 is best. Equal scores share a rank.
     name VARCHAR,             -- The name, as the admissions data spells it.
     score DOUBLE,             -- The share of all authority. Scores sum to 1.
-    score_low DOUBLE,         -- The 2.5% point of the score. NULL without intervals.
-    score_high DOUBLE,        -- The 97.5% point of the score.
+    score_low DOUBLE,         -- The bottom of the score's 95% interval. NULL without intervals.
+    score_high DOUBLE,        -- The top of that interval.
     score_mean DOUBLE,        -- The mean score over the draws.
     score_median DOUBLE,      -- The median score over the draws.
     rank_low INTEGER,         -- The best rank of its 95% range.
@@ -19,7 +19,7 @@ CREATE TABLE rankings (
     flags VARCHAR,            -- Reasons for caution, comma-separated: thin, unbeaten. Empty if none.
     joint_rank_low INTEGER,   -- The best rank of a range that holds for all rows at once, at 95%.
     joint_rank_high INTEGER,  -- The worst rank of that range.
-    tier INTEGER,             -- 1 upward. Groups neighbours that the data cannot tell apart.
+    tier INTEGER,             -- 1 upward. No member of a tier outranks another in 97.5% of draws.
     p_first DOUBLE,           -- The share of draws in which it ranks first.
     p_top10 DOUBLE,           -- The share of draws in which it ranks in the top ten.
     id VARCHAR                -- Its id in the admissions data or the directory, if it has one.
@@ -55,7 +55,7 @@ CREATE TABLE sensitivities (
     version INTEGER,         -- The version that this row belongs to.
     name VARCHAR,            -- The alternative whose stay rises.
     own_elasticity DOUBLE,   -- The percent change in its own score for 1% more stay.
-    cross_elasticity DOUBLE  -- The percent change in every other score.
+    cross_elasticity DOUBLE  -- The percent change in every other score. If the list leaks, their average.
 );
 
 -- What 1% more flow from source to target does to both scores.
@@ -65,7 +65,7 @@ CREATE TABLE partners (
     target VARCHAR,            -- The alternative that receives more.
     source_elasticity DOUBLE,  -- The percent change in the score of the source.
     target_elasticity DOUBLE,  -- The percent change in the score of the target.
-    is_partner BOOLEAN         -- Whether the source gains too.
+    is_partner BOOLEAN         -- Whether the source gains too. All three are NULL for its only outflow.
 );
 
 -- The same alternatives ranked by other methods.
@@ -149,8 +149,8 @@ CREATE TABLE scenarios (
     name VARCHAR,          -- The alternative.
     rank INTEGER,          -- Its rank in the scenario. NULL if it is not ranked there.
     score DOUBLE,          -- Its score in the scenario.
-    score_low DOUBLE,      -- The 2.5% point of that score.
-    score_high DOUBLE,     -- The 97.5% point of that score.
+    score_low DOUBLE,      -- The bottom of its 95% interval.
+    score_high DOUBLE,     -- The top of that interval.
     rank_before INTEGER,   -- Its rank in the version.
     score_before DOUBLE    -- Its score in the version.
 );

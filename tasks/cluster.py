@@ -13,7 +13,7 @@ _WORKER_WAIT_SECONDS = 60
 
 def draw_on_cluster(address: str, plan: Plan, chunks: list[tuple[int, int]]) -> list[Draws]:
     try:
-        from prefect_dask import DaskTaskRunner
+        from prefect_dask.task_runners import DaskTaskRunner
     except ImportError:
         raise UsageError('--dask needs the dask extra: pip install ".[dask]"') from None
     with DaskTaskRunner(address=address) as runner:

@@ -21,10 +21,10 @@ def _build(cells: "Cells") -> pd.DataFrame:
 
 
 def _reduce(rows: pd.DataFrame, period: Period) -> Reduction:
-    names, counts, own, notes = flows(rows, "citing", "cited", "count")
+    names, counts, own = flows(rows, "citing", "cited", "count")
     left = outflows(counts)
     ineligible = without_outflow(names, left, "It cites no other journal.")
-    return Reduction(names, Evidence(counts, own, left, size=own + left), ineligible, notes)
+    return Reduction(names, Evidence(counts, own, left, size=own + left), ineligible)
 
 
 CITATIONS = Kind(
@@ -50,4 +50,5 @@ CITATIONS = Kind(
     field=Field("citations", "journal", "journals", "self-citation rate", "citation"),
     name_columns=("citing", "cited"),
     reduce=_reduce,
+    per_pair=True,
 )

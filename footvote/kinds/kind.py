@@ -66,7 +66,10 @@ class Layout:
 
 @dataclass(frozen=True, eq=False)
 class Kind:
-    """`square` names the columns that a square table fills: row name, column name, figure."""
+    """`square` names the columns that a square table fills: row name, column name, figure.
+
+    A kind that is `per_pair` states a total for each pair, so a repeated row is not added.
+    """
 
     name: str
     columns: tuple[Column, ...]
@@ -77,6 +80,7 @@ class Kind:
     name_columns: tuple[str, ...] = ()
     reduce: Callable[[pd.DataFrame, Period], Reduction] | None = None
     square: tuple[str, str, str] | None = None
+    per_pair: bool = False
 
 
 def sided(stems: str, side: Literal["a", "b"]) -> str:

@@ -9,10 +9,10 @@ from rank_math.model import Evidence
 
 
 def _reduce(rows: pd.DataFrame, period: Period) -> Reduction:
-    names, counts, diagonal, notes = flows(rows, "name_from", "name_to", "value")
+    names, counts, diagonal = flows(rows, "name_from", "name_to", "value")
     left = outflows(counts)
     ineligible = without_outflow(names, left, "Its row has nothing off the diagonal.")
-    return Reduction(names, Evidence(counts, diagonal, left, "exact"), ineligible, notes)
+    return Reduction(names, Evidence(counts, diagonal, left, "exact"), ineligible)
 
 
 MATRIX = Kind(
@@ -29,4 +29,5 @@ MATRIX = Kind(
     field=Field("matrix", "alternative", "alternatives", "stay", "flow"),
     name_columns=("name_from", "name_to"),
     reduce=_reduce,
+    per_pair=True,
 )

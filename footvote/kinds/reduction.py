@@ -9,7 +9,7 @@ from scipy.sparse import csr_array
 
 from footvote import limits
 from footvote.errors import DataError, Problem
-from footvote.notes import Note, plural, warning
+from footvote.notes import Note
 from rank_math.model import Evidence, Floats, Ints, Sparse
 
 
@@ -62,36 +62,13 @@ def refuse_self_matches(rows: pd.DataFrame, a: str, b: str, one: str) -> None:
 
 def flows(
     rows: pd.DataFrame, source: str, target: str, figure: str
-) -> tuple[list[str], Sparse, Floats, list[Note]]:
-    """Names, the cells off the diagonal, and the diagonal. A file gives each cell once."""
+) -> tuple[list[str], Sparse, Floats]:
+    """Names, the cells off the diagonal, and the diagonal."""
     names, (i, j) = numbered(rows, source, target)
-    rows = rows.reset_index(drop=True).assign(cell=i * len(names) + j)
-    once = rows.drop_duplicates(["snapshot", "cell", figure])
-    if len(clashes := once[once.duplicated(["snapshot", "cell"], keep=False)]):
-        raise DataError(
-            "A file gives different figures for one pair. Keep one row per pair: choose a year, "
-            "or add the rows up.",
-            problems(
-                clashes.sort_values(["snapshot", "cell", "line"]),
-                figure,
-                f"another row with this {source} and {target} has another figure",
-            ),
-        )
-    notes = []
-    if repeated := len(rows) - len(once):
-        notes.append(warning(f"Counted once, not added: {plural(repeated, 'repeated row')}."))
-    given = once[once[figure] > 0]
-    if len(shared := given[given.duplicated(["source", "cell"], keep=False)]):
-        notes.append(
-            warning(
-                f"Added up: {plural(shared['cell'].nunique(), 'pair')} given in more than one of "
-                f"{', '.join(sorted(shared['file'].unique()))}."
-            )
-        )
-    i, j, values = i[given.index], j[given.index], given[figure].to_numpy(float)
-    off, n = i != j, len(names)
+    values, n = rows[figure].to_numpy(float), len(names)
+    off = (i != j) & (values > 0)
     cells = csr_array((values[off], (i[off], j[off])), shape=(n, n))
-    return names, cells, np.bincount(i[~off], values[~off], n).astype(float), notes
+    return names, cells, np.bincount(i[i == j], values[i == j], n).astype(float)
 
 
 def outflows(cells: Sparse) -> Floats:

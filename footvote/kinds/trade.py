@@ -50,7 +50,7 @@ def _production(rows: pd.DataFrame) -> rules.Series:
 
 def _reduce(rows: pd.DataFrame, period: Period) -> Reduction:
     refuse_self_matches(rows, "exporter", "importer", "country")
-    names, counts, _, notes = flows(rows, "exporter", "importer", "amount")
+    names, counts, _ = flows(rows, "exporter", "importer", "amount")
     exports, production = outflows(counts), _production(rows).reindex(names).to_numpy(float)
     ineligible = without_outflow(names, exports, "It exports nothing.")
     for i in np.flatnonzero((exports > 0) & np.isnan(production)):
@@ -59,6 +59,7 @@ def _reduce(rows: pd.DataFrame, period: Period) -> Reduction:
     for i in exceeding:
         detail = f"It exports {exports[i]:,.10g} and produces {production[i]:,.10g}."
         ineligible[names[i]] = ("exports_exceed_production", detail)
+    notes = []
     if len(exceeding) * 4 > len(names):
         notes.append(
             warning(
@@ -99,4 +100,5 @@ TRADE = Kind(
     field=Field("trade", "country", "countries", "home share", "export"),
     name_columns=("exporter", "importer"),
     reduce=_reduce,
+    per_pair=True,
 )

@@ -58,7 +58,8 @@ def loss_notes(inputs: Inputs, names: list[str]) -> list[Note]:
         f"{share:.1%} of the survey is lost with {plural(len(names), 'name')} that the admissions "
         "data does not match. `footvote names` lists candidates and drafts an aliases file."
     )
-    if inputs["directory"].empty and inputs["admissions"].eval("college == id").fillna(False).any():
+    admissions = inputs["admissions"]
+    if inputs["directory"].empty and admissions["college"].eq(admissions["id"]).any():
         text += " The admissions data has ids and no names: add the IPEDS directory (HD) file."
     return [warning(text) if share >= LARGE_SHARE else Note(text)]
 

@@ -10,6 +10,8 @@ from pathlib import Path
 from footvote.errors import DataError
 from footvote.sources import find_files
 
+State = dict[Path, tuple[int, int, int]]
+
 POLL_SECONDS = 0.1
 QUIET_SECONDS = 1.0
 
@@ -50,12 +52,13 @@ def landings(
 
     It polls, because change events do not cross network mounts.
     """
-    handled, seen, since, told = None, _state(folder), time.monotonic(), None
+    handled: State | None = None
+    seen, since, told = _state(folder), time.monotonic(), None
     while not stopped():
         state = _state(folder)
         if state != seen:
             seen, since = state, time.monotonic()
-        elif state not in (None, handled) and time.monotonic() - since >= QUIET_SECONDS:
+        elif state is not None and state != handled and time.monotonic() - since >= QUIET_SECONDS:
             changed = (path for path, mark in state.items() if (handled or {}).get(path) != mark)
             busy = next((path for path in changed if is_being_written(path)), None)
             if busy is None:
@@ -67,7 +70,7 @@ def landings(
         time.sleep(POLL_SECONDS)
 
 
-def _state(folder: Path) -> dict[Path, tuple[int, int, int]] | None:
+def _state(folder: Path) -> State | None:
     """None while the folder cannot be listed."""
     try:
         stats = {found.path: found.path.stat() for found in find_files([folder])[0]}

@@ -138,8 +138,7 @@ class Run:
         reading = replace(self.config.reading, skip_bad_rows=skip)
         write_config(self.warehouse.root, replace(self.config, reading=reading))
         transaction.commit()
-        status = "unchanged" if build is None else "published"
-        return Outcome(status, ledger.current, tuple(self.notes))
+        return Outcome("published" if build else "unchanged", ledger.current, tuple(self.notes))
 
     def record_failure(self, error: DataError) -> None:
         write_config(self.warehouse.root, replace(self._remembered, inbox=self.config.inbox))

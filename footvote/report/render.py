@@ -13,7 +13,7 @@ from footvote.notes import plural
 from footvote.ranking import Ranking
 from footvote.report.content import page_data
 from footvote.warehouse import disk
-from footvote.warehouse.diff import movers
+from footvote.warehouse.diff import causes, movers
 from footvote.warehouse.reader import Warehouse
 
 REPORT = "report.html"
@@ -32,6 +32,13 @@ def write_report(
 def render(warehouse: Warehouse, version: int | None = None) -> str:
     record, ranking = warehouse.ledger.version(version), warehouse.ranking(version)
     table, snapshots = ranking.table, warehouse.snapshots_of(record.version)
+
+    def without_folders(text: str) -> str:
+        """A page for the public should not show where files lie on the author's machine."""
+        for file in sorted({s.file for s in warehouse.ledger.snapshots.values()}, key=len)[::-1]:
+            text = text.replace(file, file.rsplit("/", 1)[-1])
+        return text
+
     assets = {"style": "report.css", "table_script": "table.js", "chart_script": "charts.js"}
     environment = Environment(
         loader=FileSystemLoader(_PAGE), autoescape=True, undefined=StrictUndefined
@@ -48,9 +55,12 @@ def render(warehouse: Warehouse, version: int | None = None) -> str:
         scaled=ranking.settings.scaling != "none",
         has_intervals=table["score_low"].notna().any(),
         version=record,
+        without_folders=without_folders,
         day=lambda moment: f"{moment.day} {moment:%B %Y}",
-        warnings=[note.text for note in ranking.notes if note.level == "warning"],
-        assumptions=[note.text for note in ranking.notes if note.level != "warning"],
+        warnings=[without_folders(note.text) for note in ranking.notes if note.level == "warning"],
+        assumptions=[
+            without_folders(note.text) for note in ranking.notes if note.level != "warning"
+        ],
         flags={f: f"means {m}." for f, m in FLAGS.items() if table["flags"].str.contains(f).any()},
         top=_records(table.head(25)),
         unranked=_records(ranking.unranked),
@@ -84,7 +94,8 @@ def _deck(ranking: Ranking) -> str:
         return (
             "Students with several offers vote with their feet. A college scores high when its "
             "admits stay, and when it wins students from colleges that score high themselves. "
-            f"This ranking rests on {plural(ranking.table['wins'].sum(), 'choice')} of one college over another."
+            f"This ranking rests on {plural(ranking.table['wins'].sum(), 'choice')} of one "
+            "college over another."
         )
     one, many = ranking.field.one, ranking.field.many
     return (
@@ -102,14 +113,18 @@ def _moves(warehouse: Warehouse, version: int) -> dict[str, Any]:
     moved = rows[(rows["move"] != "same") | real]
     summary = f"{(rows['move'] != 'same').sum():,} changed place, came or went."
     if rows["beyond_noise"].notna().any():
-        summary += (
-            f" {plural(real.sum(), 'score')} moved by more than sampling noise could explain."
-        )
+        scores = plural(real.sum(), "score") if real.any() else "No score"
+        summary += f" {scores} moved by more than sampling noise."
     # Real moves first: a long list always has large ones that are only noise.
     moved = moved.sort_values("beyond_noise", ascending=False, kind="stable", na_position="first")
     if len(moved) > _MOVERS:
         summary += f" These are the {_MOVERS} that stand out."
-    return {"before": before, "movers": _records(moved.head(_MOVERS)), "movers_summary": summary}
+    return {
+        "before": before,
+        "movers": _records(moved.head(_MOVERS)),
+        "movers_summary": summary,
+        "causes": [note.text for note in causes(warehouse, before, version)[:_MOVERS]],
+    }
 
 
 def _checks(warehouse: Warehouse, run: int, runs: dict[int, int]) -> dict[str, Any]:

@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 
 from footvote import samples
-from tests.support import DATA, rank, refresh, said, scores, sql
+from tests.support import DATA, cli, rank, refresh, said, scores, sql
 
 PUBLISHED = pd.read_csv(DATA / "paper_published.csv").sort_values("rank")
 
@@ -58,3 +58,30 @@ def test_the_real_files_publish_forty_universities(real, warehouse):
         assert convention == "parchment"
         assert row.n_min <= a + b <= row.n_max
         assert row.n_min != row.n_max or (a, b) == (row.chose_a, row.chose_b)
+
+
+TRADE = {"exporter": "iso_o", "importer": "iso_d", "amount": "flow", "production": "gdp_o"}
+
+
+@pytest.mark.parametrize(
+    ("answer", "file", "reading"),
+    [
+        (
+            "journals",
+            "journals/cross-citation-matrix.csv",
+            {"kind": "citations", "transpose": True},
+        ),
+        ("battles", "battles/crowd-comparisons.csv", {}),
+        ("trade", "trade/gravity_zeros.csv", {"column": TRADE}),
+        ("ballots", "ballots/00026-00000001.cat", {}),
+    ],
+)
+def test_each_field_publishes_its_known_answer(real, warehouse, answer, file, reading):
+    refresh(warehouse, real / "data" / file, reading=reading)
+    expected = pd.read_csv(real / "expected" / f"{answer}.csv", index_col="name")["score"]
+    published = dict(sql(warehouse, "select name, score from rankings"))
+    assert published == pytest.approx(expected.to_dict(), rel=1e-5)
+    assert cli("verify", "--recompute", "-w", warehouse).code == 0
+    for command in (["explain", expected.index[0]], ["compare"], ["versions"]):
+        result = cli(*command, "-w", warehouse)
+        assert (result.code, "college" in (result.out + result.err).lower()) == (0, False)

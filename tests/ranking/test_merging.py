@@ -110,3 +110,20 @@ def test_the_bad_rows_of_all_files_come_together(inbox):
 def test_two_fields_are_refused(inbox):
     with pytest.raises(footvote.DataError, match="different fields"):
         rank(inbox, DATA / "paper_matrix.csv")
+
+
+def test_two_matrices_of_one_date_count_a_pair_once_and_must_agree(tmp_path):
+    matrix = "from,A,B\nA,5,3\nB,4,4\n"
+    write(tmp_path / "one.csv", matrix)
+    write(tmp_path / "two.csv", matrix)
+    assert cells(rank(tmp_path))["AB"] == 3
+    write(tmp_path / "two.csv", matrix.replace("5,3", "5,2"))
+    with pytest.raises(footvote.DataError, match=r"one.csv, line 2.*A to B.*two.csv, line 2"):
+        rank(tmp_path)
+
+
+def test_bounds_too_coarse_to_give_a_size_are_a_warning(inbox):
+    write(inbox / "counts.csv", MATCHUPS)
+    assert "rounded so coarsely" not in said(rank(inbox))
+    write(inbox / "counts.csv", "college_a,college_b,share_a,lower,upper\nAsh,Birch,56,55,57\n")
+    assert "rounded so coarsely" in said(rank(inbox))

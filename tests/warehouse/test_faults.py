@@ -33,8 +33,9 @@ def sabotage(patch, point, strike):
     """Call `strike` in place of the operation numbered `point`, after half of it if it writes."""
     seen = []
     for owner, name in OPERATIONS:
+        real = getattr(owner, name)
 
-        def operation(*arguments, _real=getattr(owner, name), _name=name):
+        def operation(*arguments, _real=real, _name=name):
             seen.append(_name)
             if len(seen) - 1 != point:
                 return _real(*arguments)

@@ -78,7 +78,7 @@ function plotCell(index) {
     track.title = `95% interval: ${percent(low)} to ${percent(high)}`;
     track.setAttribute("role", "img");
   }
-  track.append(mark("dot", now.score[index]));
+  track.append(mark("point", now.score[index]));
   return [track];
 }
 

@@ -1,0 +1,76 @@
+"""How soon `footvote watch` publishes, and whether it grows: `python -m benchmarks.watch`.
+
+It watches the 40 real universities with the default draws. Each round lands a survey with one
+matchup changed. FOOTVOTE_REAL_DATA names the folder of real files.
+"""
+
+import json
+import os
+import shutil
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+import psutil
+
+from benchmarks.common import verdict
+from tests.support import FOOTVOTE
+
+FIGURES = ("pct_a", "ci_low_a", "ci_high_a")
+
+
+def published(process):
+    for line in process.stderr:
+        if "Published version" in line:
+            return
+        assert not line.startswith("Error"), line
+    raise RuntimeError("watch has ended")
+
+
+def main(rounds=200):
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        real = Path(os.environ["FOOTVOTE_REAL_DATA"], "data", "colleges")
+        inbox = folder / "inbox"
+        inbox.mkdir()
+        for file in real.iterdir():
+            shutil.copyfile(file, inbox / file.name)
+        rows = json.loads((real / "parchment_top40.json").read_text())
+        changes = [i for i, row in enumerate(rows) if row["pct_a"] not in (None, rows[0]["pct_a"])]
+        process = psutil.Popen(
+            [FOOTVOTE, "watch", inbox, "-w", folder / "warehouse"],
+            env=os.environ | {"PREFECT_HOME": str(folder / "prefect")},
+            stderr=subprocess.PIPE,
+            text=True,
+        )
+        delays, sizes = [], []
+        try:
+            published(process)
+            for i in changes[:rounds]:
+                edited = [*rows[:i], rows[i] | {k: rows[0][k] for k in FIGURES}, *rows[i + 1 :]]
+                (inbox / "parchment_top40.json").write_text(json.dumps(edited))
+                landed = time.perf_counter()
+                published(process)
+                delays.append(time.perf_counter() - landed)
+                sizes.append([p.memory_info().rss / 1e6 for p in (process, *process.children())])
+        finally:
+            process.terminate()
+            process.communicate()
+    print(f"median delay {statistics.median(delays):.1f} s over {len(delays)} refreshes")
+    met = verdict("slowest delay", max(delays), at_most=5, unit=" s")
+    tenth = max(1, rounds // 10)
+    for i, label in enumerate(("watch", "its Prefect server")):
+        early, late = (
+            statistics.median(s[i] for s in part)
+            for part in (sizes[tenth : 2 * tenth], sizes[-tenth:])
+        )
+        print(f"{label}: {early:.0f} MB in the second tenth of the run, {late:.0f} MB in the last")
+        met &= verdict(f"growth of {label}", 100 * (late / early - 1), at_most=5, unit="%")
+    return met
+
+
+if __name__ == "__main__":
+    sys.exit(not main(*map(int, sys.argv[1:])))
