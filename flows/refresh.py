@@ -17,7 +17,7 @@ def refresh(
     warehouse: str | None = None,
     source: str | None = None,
     as_of: str | None = None,
-    append: bool = False,
+    append: bool | None = None,
     settings: SettingsChanges | None = None,
     reading: ReadingChanges | None = None,
     accept: list[str] | None = None,
@@ -31,7 +31,7 @@ def refresh(
         warehouse: The warehouse's folder. By default FOOTVOTE_WAREHOUSE, else warehouse.
         source: Who supplied the new files. By default their subfolder.
         as_of: The ISO date of their data. By default the date in a file's name, else now.
-        append: Add to the snapshot before instead of replacing it.
+        append: Add to the snapshot before instead of replacing it. Remembered for a folder.
         settings: Settings to change. The warehouse remembers them.
         reading: How to read the new files. The warehouse remembers this too.
         accept: Checks across snapshots whose change is real and must not block.

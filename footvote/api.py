@@ -14,6 +14,7 @@ from footvote.errors import DataError, DataWarning, UsageError, combined
 from footvote.inputs import Inputs
 from footvote.inversion import invert
 from footvote.merge import merge
+from footvote.notes import Note
 from footvote.progress import current
 from footvote.ranking import Ranking
 from footvote.reading import ReadOptions, accept, read
@@ -21,6 +22,7 @@ from footvote.samples import sample_notes
 from footvote.settings import Settings
 from footvote.snapshot import Loaded, Snapshot, now
 from footvote.sources import DEFAULT_SOURCE, find_files
+from footvote.warehouse.disk import file_hash
 
 Source: TypeAlias = str | os.PathLike[str] | pd.DataFrame
 
@@ -63,16 +65,26 @@ def gather(
     if not items:
         raise DataError("There are no data files to rank. Name files, or a folder that has some.")
     loaded, errors, moment = [], [], now()
+    first: dict[tuple[str, str], str] = {}
     for number, (item, label, source) in enumerate(items, 1):
         progress.step(f"Reading {label}")
         try:
             parsed = accept(read(item, options, label), options)
+            digest = file_hash(item) if isinstance(item, Path) else ""
+            if (
+                digest
+                and parsed.kind.field
+                and (twin := first.setdefault((source, digest), label)) != label
+            ):
+                notes.append(Note(f"Skipped {label}: it is the same as {twin}."))
+                continue
             snapshot = Snapshot(
                 snapshot=number,
                 file=label,
                 kind=parsed.kind.name,
                 source=source,
                 as_of=moment,
+                content_hash=digest,
                 read_with=dataclasses.asdict(options),
                 notes=(*parsed.notes, *(sample_notes(item) if isinstance(item, Path) else ())),
             )

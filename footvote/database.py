@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import TypeAlias
 
 import duckdb
+import pandas as pd
 
 Connection: TypeAlias = duckdb.DuckDBPyConnection
 
@@ -25,6 +26,12 @@ def connect(path: Path | None = None, *, read_only: bool = False) -> Connection:
     )
     connection.execute("SET TimeZone = 'UTC'; SET enable_progress_bar = false")
     return connection
+
+
+def fetch(db: Connection, query: str) -> pd.DataFrame:
+    """Through Arrow, which makes no Python object for each cell of text."""
+    rows: pd.DataFrame = db.sql(query).to_arrow_table().to_pandas()
+    return rows
 
 
 @cache

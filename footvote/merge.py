@@ -7,13 +7,14 @@ from typing import Any
 
 import pandas as pd
 
-from footvote.database import Connection, connect, identifier, script
+from footvote.database import Connection, connect, fetch, identifier, script
 from footvote.errors import DataError, Problem
 from footvote.inputs import Inputs
 from footvote.kinds import KINDS
 from footvote.names.key import name_key
 from footvote.names.register import Register, id_of
 from footvote.notes import Note, plural, warning
+from footvote.overlaps import overlap_notes, rows_won
 from footvote.schema import Table, input_tables, snapshot_table
 from footvote.snapshot import Loaded
 
@@ -24,7 +25,8 @@ def merge(snapshots: Sequence[Loaded]) -> Inputs:
     with connect() as db:
         merger = _Merger(db, snapshots)
         tables = merger.run()
-    used = {int(s) for t in tables.values() if "snapshot" in t for s in t["snapshot"].unique()}
+    merger.notes += overlap_notes([loaded.snapshot for loaded in snapshots], tables)
+    used = set(rows_won(tables))
     used |= {s.snapshot.snapshot for s in snapshots if ties_names_to_ids(s)}
     if len(used) < len(snapshots) and "names" in tables:
         # Spellings in outvoted snapshots must not shape the result.
@@ -140,11 +142,11 @@ class _Merger:
     def _stage(self, query: str) -> None:
         self.db.execute(
             "DROP SCHEMA IF EXISTS work CASCADE; CREATE SCHEMA work; "
-            f"SET search_path = 'work,main'; CREATE TABLE staged AS {query}"
+            f"SET search_path = 'work,main'; CREATE VIEW staged AS {query}"
         )
 
     def _finish(self, query: str) -> pd.DataFrame:
-        rows = self.db.execute(query).df()
+        rows = fetch(self.db, query)
         self.db.execute("RESET search_path")
         return rows
 

@@ -114,13 +114,14 @@ def rollback(
 
 def retract(
     snapshot: Annotated[str, typer.Argument(help="Its number, or the name of its file.")],
+    undo: Annotated[bool, typer.Option("--undo", help="Let it count again.")] = False,
     warehouse: WarehouseOption = DEFAULT_WAREHOUSE,
 ) -> None:
     """Keep a wrong snapshot out of later versions, without deleting it."""
     from footvote.warehouse import history
 
     with output.showing_progress():
-        notes = history.retract(open_warehouse(warehouse).root, snapshot)
+        notes = history.retract(open_warehouse(warehouse).root, snapshot, undo=undo)
     output.show_notes(notes)
 
 

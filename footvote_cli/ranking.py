@@ -29,7 +29,7 @@ SourceOption = Annotated[
     typer.Option(metavar="NAME", help="Who supplied the files (default: their subfolder)."),
 ]
 AppendOption = Annotated[
-    bool, typer.Option("--append", help="Add to the snapshot before instead of replacing it.")
+    bool | None, typer.Option(help="Add to the snapshot before instead of replacing it.")
 ]
 ReportOption = Annotated[
     bool | None, typer.Option(help="Write report.html in the warehouse with each version.")
@@ -88,7 +88,7 @@ def refresh(
         str | None,
         typer.Option(metavar="DATE", help="The date of the data (default: in its name, or now)."),
     ] = None,
-    append: AppendOption = False,
+    append: AppendOption = None,
     accept: Annotated[
         list[str] | None,
         typer.Option(metavar="CHECK", help="Let a real change pass this check. Repeatable."),
@@ -117,7 +117,7 @@ def watch(
     *,
     warehouse: WarehouseOption = DEFAULT_WAREHOUSE,
     source: SourceOption = None,
-    append: AppendOption = False,
+    append: AppendOption = None,
     report: ReportOption = None,
     dask: DaskOption = None,
     settings: Flags,

@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from functools import lru_cache
 
 # Latin letters whose accent is not a separate character in Unicode.
 _PLAIN = str.maketrans("øłđħıŧ", "oldhit")
@@ -10,6 +11,7 @@ _APOSTROPHES = str.maketrans("ʻʼ`´", "''''")
 _END_OF_ALPHABETS = 0x0400
 
 
+@lru_cache(maxsize=1 << 17)
 def name_key(name: str) -> str:
     """A name without its case, accents, punctuation and spacing.
 

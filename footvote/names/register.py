@@ -40,21 +40,12 @@ class Register:
     def admit(self, colleges: Iterable[tuple[str | None, str | None]]) -> list[str]:
         """The entity of each (name, id) of the admissions data."""
         colleges = list(colleges)
-        names: dict[str, dict[str, str]] = defaultdict(dict)
         for name, id_ in colleges:
             if id_ is not None:
                 self._with_admissions.add(_BY_ID + id_)
                 self._spelling.setdefault(_BY_ID + id_, id_)
                 if name is not None:
                     self._admitting[name_key(name)].add(_BY_ID + id_)
-                    names[id_][name_key(name)] = name
-        if renamed := [(i, sorted(n.values())) for i, n in names.items() if len(n) > 1]:
-            cases = "; ".join(f"{i} is {' and '.join(n)}" for i, n in sorted(renamed)[:3])
-            self.notes.append(
-                warning(
-                    f"Rows that share an id count as one college, though names differ: {cases}."
-                )
-            )
         entities = [self.identify(name, id_) for name, id_ in colleges]
         for (name, id_), entity in zip(colleges, entities, strict=True):
             if id_ is None and name is not None:
@@ -63,7 +54,21 @@ class Register:
                 self._admitting[key] |= {entity} | (self._listed[key] & self._with_admissions)
                 self._spelling.setdefault(entity, name)
         self._with_admissions.update(entities)
+        self._warn_of_joined(zip(entities, (name for name, _ in colleges), strict=True))
         return entities
+
+    def _warn_of_joined(self, named: Iterable[tuple[str, str | None]]) -> None:
+        names: dict[str, dict[str, str]] = defaultdict(dict)
+        for entity, name in named:
+            if name is not None:
+                names[entity][name_key(name)] = name
+        if joined := sorted(" and ".join(sorted(n.values())) for n in names.values() if len(n) > 1):
+            self.notes.append(
+                warning(
+                    "Admissions rows of different names count as one college, since an id or an "
+                    f"alias joins them: {'; '.join(joined[:3])}{'; ...' * (len(joined) > 3)}."
+                )
+            )
 
     def identify(self, name: str | None, id_: str | None) -> str:
         return self.match(name or "").entity if id_ is None else _BY_ID + id_

@@ -6,7 +6,6 @@ from dataclasses import replace
 
 from footvote.errors import DataError, Problem
 from footvote.inversion import invert
-from footvote.kinds import KINDS
 from footvote.notes import Note, warning
 from footvote.progress import current
 from footvote.reading import Parsed, ReadOptions, accept, read
@@ -116,23 +115,19 @@ class Candidates:
     def rejected(self) -> list[Snapshot]:
         return [s for s in self._snapshots.values() if s.status == "rejected"]
 
-    def notes(self) -> list[Note]:
-        notes = []
-        others = [s for s in self._warehouse.ledger.active() if s not in self.replaced]
+    def notes(self) -> Iterable[Note]:
         for number, loaded in self.good.items():
             new = loaded.snapshot
-            notes.append(
-                Note(
-                    f"Ingested {new.file} as snapshot {number}: {new.kind}, "
-                    f"{new.row_count:,} rows, source {new.source}, as of {new.as_of:%Y-%m-%d}."
-                )
+            yield Note(
+                f"Ingested {new.file} as snapshot {number}: {new.kind}, {new.row_count:,} rows, "
+                f"source {new.source}, as of {new.as_of:%Y-%m-%d}{', appended' * new.is_append}."
             )
             if old := self._arrivals[number].replaces:
-                notes.append(Note(f"It replaces snapshot {old.snapshot}, read from the same file."))
-            if KINDS[str(new.kind)].field:
-                notes += _double_counting(new, others)
-            others.append(new)
-        return notes
+                reread = old.content_hash == new.content_hash
+                how = "read again with this run's flags" if reread else "which has been edited"
+                yield (warning if reread else Note)(
+                    f"Snapshot {number} replaces snapshot {old.snapshot} of {new.file}, {how}."
+                )
 
     def record(self, transaction: Transaction) -> None:
         ledger = transaction.ledger
@@ -162,17 +157,3 @@ class Candidates:
 def _options(snapshot: Snapshot) -> ReadOptions:
     known = {f.name for f in dataclasses.fields(ReadOptions)}
     return ReadOptions(**{k: v for k, v in snapshot.read_with.items() if k in known})
-
-
-def _double_counting(new: Snapshot, others: list[Snapshot]) -> list[Note]:
-    adds = KINDS[str(new.kind)].reduce is not None and new.is_append
-    for old in others:
-        same = old.content_hash == new.content_hash
-        if same and old.source != new.source:
-            cause = f"is the same as snapshot {old.snapshot}, in source {old.source}"
-        elif adds and old.source == new.source and (same or old.path == new.path):
-            cause = f"is appended to snapshot {old.snapshot}, an earlier copy of itself"
-        else:
-            continue
-        return [warning(f"{new.file} {cause}, so rows in both count twice. Retract one of them.")]
-    return []

@@ -16,7 +16,7 @@ from footvote.notes import Note, warning
 from footvote.refresh.request import Outcome, Request
 from footvote.settings import Settings
 from footvote.snapshot import Snapshot, date_in_name, instant, now
-from footvote.sources import Found, find_files
+from footvote.sources import DEFAULT_SOURCE, Found, find_files
 from footvote.warehouse import layout
 from footvote.warehouse.config import Config, read_config
 from footvote.warehouse.disk import file_hash
@@ -72,12 +72,12 @@ class Intake:
         self.arrivals: list[Arrival] = []
         self.notes: list[Note] = []
         self._by_hash: dict[str, list[Snapshot]] = defaultdict(list)
+        self._ledger = ledger
+        # The last snapshot of each path that was taken in, and the last that was tried.
         self._last_at: dict[str, Snapshot] = {}
+        self._tried_at: dict[str, Snapshot] = {}
         for snapshot in ledger.snapshots.values():
             self._remember(snapshot)
-        bare = not request.named_paths()
-        self._source = request.source or (config.inbox.source if bare else None)
-        self._append = request.append or (bare and config.inbox.append)
         self._given_date = instant(request.as_of) if request.as_of else None
         # Later than every earlier run, even if the clock has been set back.
         runs = (s.as_of for s in ledger.snapshots.values() if not s.dated)
@@ -86,12 +86,12 @@ class Intake:
         files, notes = find_files(request.named_paths() or self._inbox())
         self.notes += notes
         hashed = [(found, file_hash(found.path)) for found in files]
-        self._present = {digest for _, digest in hashed}
+        self.present = {digest for _, digest in hashed}
         for found, digest in hashed:
             if arrival := self._consider(found, digest):
                 self.arrivals.append(arrival)
                 self._remember(arrival.snapshot)
-        if self._source == samples.SOURCE and any(
+        if request.source == samples.SOURCE and any(
             s.source != samples.SOURCE for s in ledger.active()
         ):
             raise UsageError(
@@ -112,19 +112,21 @@ class Intake:
 
     def _remember(self, snapshot: Snapshot) -> None:
         self._by_hash[snapshot.content_hash].append(snapshot)
+        self._tried_at[snapshot.path] = snapshot
         if snapshot.status != "rejected":
             self._last_at[snapshot.path] = snapshot
 
     def _consider(self, found: Found, digest: str) -> Arrival | None:
         date = self._given_date or date_in_name(found.path.name)
+        source, append = self._filing(found)
         new = Snapshot(
             snapshot=0,
             file=found.label,
             kind=None,
-            source=self._source or found.source,
-            as_of=date or self.began,
+            source=source,
+            as_of=date or self._undated(found, source, digest),
             dated=date is not None,
-            is_append=self._append,
+            is_append=append,
             path=found.absolute,
             content_hash=digest,
             ingested_at=self.began,
@@ -146,36 +148,63 @@ class Intake:
                 )
             )
             return None
-        edited = (
-            last and last.status == "active" and (last.source, last.as_of) == (new.source, date)
+        corrects = (
+            last is not None
+            and last.status == "active"
+            and (
+                (last.source, last.as_of) == (new.source, date)
+                # An alias that is deleted from its file must stop applying.
+                or (last.kind == "aliases" and date is None)
+            )
         )
-        return Arrival(found.path, new, last if edited else None)
+        return Arrival(found.path, new, last if corrects else None)
+
+    def _filing(self, found: Found) -> tuple[str, bool]:
+        """A file's source and whether it is appended, however the command named it."""
+        path, inbox = Path(found.absolute), self.config.inbox
+        source, append = found.source, False
+        if folder := next((f for f in inbox.folders if path.is_relative_to(f)), None):
+            parts = path.relative_to(folder).parts
+            source = inbox.source or (parts[0] if len(parts) > 1 else DEFAULT_SOURCE)
+            append = inbox.append
+        elif tried := self._tried_at.get(found.absolute):
+            source, append = tried.source, tried.is_append and tried.status == "rejected"
+        asked = self.request
+        return asked.source or source, append if asked.append is None else asked.append
+
+    def _undated(self, found: Found, source: str, digest: str) -> datetime:
+        """A file that was rejected rejoins those it came with, unless newer ones have come."""
+        tried = self._tried_at.get(found.absolute)
+        if tried is None or tried.status != "rejected" or tried.dated:
+            return self.began
+        later = (s for s in self._ledger.active() if s.source == source and s.as_of > tried.as_of)
+        overtaken = any(tried.kind in (None, s.kind) for s in later)
+        return self.began if overtaken and tried.content_hash != digest else tried.as_of
 
     def _is_twin(self, old: Snapshot, new: Snapshot, found: Found, date: datetime | None) -> bool:
         # --source and --as-of describe the files that are named, and a folder's new ones.
         described = found.named and (self.request.source or self.request.as_of)
         if old.path == new.path and not described:
             return True
-        return old.source == new.source and date in (None, old.as_of)
+        # An IPEDS file takes its year from its name.
+        redated = old.kind in ("admissions", "attributes", "directory") and old.year != new.year
+        return old.source == new.source and date in (None, old.as_of) and not redated
 
     def _again(self, known: Snapshot, new: Snapshot, found: Found) -> Arrival | None:
         if known.status == "retracted":
-            if found.named:
-                return Arrival(found.path, new)
-            self.notes.append(
-                Note(f"Skipped {new.file}: it is retracted snapshot {known.snapshot}.")
-            )
+            undo = f"`footvote retract {known.snapshot} --undo` brings it back"
+            self.notes.append(Note(f"Skipped {new.file}, which is retracted; {undo}."))
             return None
         given = {k: new.read_with[k] for k in self.request.reading if k != "skip_bad_rows"}
         corrected: dict[str, Any] = known.read_with | given
-        now_appended = found.named and self.request.append and not known.is_append
-        if known.snapshot and (corrected != known.read_with or now_appended):
+        refiled = found.named and self.request.append not in (None, known.is_append)
+        if known.snapshot and (corrected != known.read_with or refiled):
             again = dataclasses.replace(
                 new,
                 source=known.source,
                 as_of=known.as_of,
                 dated=known.dated,
-                is_append=known.is_append or now_appended,
+                is_append=known.is_append != refiled,
                 read_with=corrected,
             )
             return Arrival(found.path, again, known)
@@ -186,11 +215,15 @@ class Intake:
     def _still_rejected(self, old: Snapshot, new: Snapshot, found: Found) -> bool:
         return (
             old.status == "rejected"
-            and not (found.named or self.request.accept)
+            and not (found.named or self._accepts(old))
             # Its rival has been corrected or removed, so it may be right after all.
-            and self._present.issuperset(old.rejected_with)
+            and self.present.issuperset(old.rejected_with)
             and all(old.read_with.get(k) == new.read_with[k] for k in self._given())
         )
+
+    def _accepts(self, old: Snapshot) -> bool:
+        checks = ("" if check == "all" else check for check in self.request.accept)
+        return any(f"--accept {check}" in (old.detail or "") for check in checks)
 
     def _given(self) -> list[str]:
         return [*self.request.reading, *({"convention"} & set(self.request.settings))]

@@ -20,7 +20,7 @@ class Request:
     warehouse: str | None = None
     source: str | None = None
     as_of: str | None = None
-    append: bool = False
+    append: bool | None = None
     settings: Mapping[str, Any] = field(default_factory=dict)
     reading: Mapping[str, Any] = field(default_factory=dict)
     accept: Sequence[str] = ()
@@ -34,14 +34,22 @@ class Request:
             raise UsageError("--source needs a name.")
 
     def applied_to(self, config: Config) -> Config:
-        folders = tuple(str(p.resolve()) for p in self.named_paths() if p.is_dir())
         return dataclasses.replace(
             config,
             settings=config.settings.updated(self.settings),
             reading=with_reading(config.reading, self.reading),
-            inbox=Inbox(folders, self.source, self.append) if folders else config.inbox,
+            inbox=self._inbox(config.inbox),
             report=config.report if self.report is None else self.report,
         )
+
+    def _inbox(self, known: Inbox) -> Inbox:
+        folders = tuple(str(p.resolve()) for p in self.named_paths() if p.is_dir())
+        if set(folders) == set(known.folders) and folders:
+            append = known.append if self.append is None else self.append
+            return Inbox(known.folders, self.source or known.source, append)
+        if all(any(Path(f).is_relative_to(k) for k in known.folders) for f in folders):
+            return known
+        return Inbox(folders, self.source, bool(self.append))
 
     def named_paths(self) -> list[Path]:
         named = self.paths or filter(None, [os.environ.get("FOOTVOTE_INBOX")])

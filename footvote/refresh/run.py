@@ -22,9 +22,10 @@ from footvote.refresh import changes
 from footvote.refresh.candidates import Candidates
 from footvote.refresh.checks import Row, audit_rows, check_row, judge
 from footvote.refresh.intake import Intake, settled_key
+from footvote.refresh.remarks import remarks
 from footvote.refresh.request import Outcome, Request
 from footvote.schema import tables
-from footvote.snapshot import Loaded, Snapshot
+from footvote.snapshot import Loaded, Snapshot, now
 from footvote.warehouse import layout
 from footvote.warehouse.config import read_config, write_config
 from footvote.warehouse.history import take_out
@@ -67,7 +68,7 @@ class Run:
     def ingest(self) -> None:
         """Look at the files afresh, so that a retry sees a finished copy."""
         intake = Intake(self.request, self.config, self._start.ledger)
-        self.notes = intake.notes
+        self.notes, self._in_inbox = intake.notes, intake.present
         if any(arrival.snapshot.source != samples.SOURCE for arrival in intake.arrivals):
             self._retire_demo()
         self.new = Candidates(self._start, intake.arrivals)
@@ -100,7 +101,12 @@ class Run:
         current().step("Checking against earlier snapshots")
         while self.new.good and self._reject_blocked():
             self.merge()
-        self.notes += [*self.new.notes(), *self._outvoted_notes()]
+        assert self._merged is not None
+        new = [loaded.snapshot for loaded in self.new.good.values()]
+        old = [loaded.snapshot for loaded in self._earlier()]
+        effects = list(remarks(new, old, self._merged, self._in_inbox))
+        self._doubts = (self._doubts if new else []) + [n for n in effects if n.level == "warning"]
+        self.notes += [*self.new.notes(), *self._flag_notes(), *effects, *self._doubts]
         if self.new.errors:
             raise combined(self.new.errors)
 
@@ -110,8 +116,11 @@ class Run:
         self._fingerprint = self._merged.fingerprint(self.config.settings)
         if self._fingerprint == self._start.ledger.built_fingerprint:
             return None
+        held = map(warning, self._start.ledger.doubts)
         warnings = [n for n in self.notes if n.level == "warning"]
-        inputs = replace(self._merged, notes=(*warnings, *self._doubts, *self._merged.notes))
+        inputs = replace(
+            self._merged, notes=tuple(dict.fromkeys([*held, *warnings, *self._merged.notes]))
+        )
         return Build(inputs, self.config.settings, self._reduction)
 
     def publish(self, build: Build | None, flow_run_id: str | None = None) -> Outcome:
@@ -124,7 +133,9 @@ class Run:
         transaction = self._transaction()
         ledger = transaction.ledger
         if build is not None:
-            as_of = _newest_date(ledger.snapshots[n] for n in self._merged.snapshots)
+            as_of = _newest_date(
+                (ledger.snapshots[n] for n in self._merged.snapshots), self._merged
+            )
             add_version(
                 transaction,
                 build.ranking,
@@ -132,6 +143,11 @@ class Run:
                 as_of=as_of,
                 flow_run_id=flow_run_id,
             )
+        elif ledger.current == ledger.built:
+            # Whatever was retracted, the snapshots that remain give this very version.
+            version = ledger.version()
+            ledger.versions[version.version] = replace(version, is_withdrawn=False)
+        ledger.doubts = []
         ledger.settled = settled_key(ledger.active(), self.config.settings)
         # Skipping bad rows is a decision about these files, not about all files to come.
         skip = self._remembered.reading.skip_bad_rows
@@ -143,8 +159,17 @@ class Run:
     def record_failure(self, error: DataError) -> None:
         write_config(self.warehouse.root, replace(self._remembered, inbox=self.config.inbox))
         if self.new.good or self.new.rejected:
-            self._transaction().commit()
-        for note in self.notes:
+            transaction = self._transaction()
+            transaction.ledger.doubts = [
+                *transaction.ledger.doubts,
+                *(n.text for n in self._doubts),
+            ]
+            transaction.commit()
+        if given := [*self.request.settings, *self.request.reading]:
+            self.notes.append(
+                Note(f"A failed run's flags are not kept: give {_flags(given)} again.")
+            )
+        for note in dict.fromkeys(self.notes):
             error.add_note(str(note))
         version = self._start.ledger.current
         error.add_note(
@@ -185,7 +210,14 @@ class Run:
         skipped = (
             replaced if (replaced or renames) and not before_this_run else set(ledger.outvoted)
         )
-        wanted = [s for s in ledger.active() if s.snapshot not in skipped]
+        # A new file must agree with those of its date, even if they have been outvoted.
+        dates = {(new.snapshot.kind, new.snapshot.as_of) for new in self.new.good.values()}
+        wanted = [
+            s
+            for s in ledger.active()
+            if s.snapshot not in skipped
+            or ((s.kind, s.as_of) in dates and s.snapshot not in replaced)
+        ]
         for snapshot in wanted:
             if snapshot.snapshot not in self._old:
                 loaded = self._start.loaded(snapshot)
@@ -250,18 +282,30 @@ class Run:
             self.new.reject(change.blamed, error, alone=False)
         return bool(blocked)
 
-    def _outvoted_notes(self) -> list[Note]:
-        assert self._merged is not None
-        newest = max((s.as_of for s in self._start.ledger.active()), default=datetime.min)
-        return [
-            (warning if new.snapshot.as_of < newest else Note)(
-                f"{new.snapshot.file} adds nothing: other snapshots are newer, or say the same."
-            )
-            for number, new in self.new.good.items()
-            if number not in self._merged.snapshots
+    def _flag_notes(self) -> list[Note]:
+        """What the warehouse remembers, where that could surprise."""
+        notes = []
+        kept = [
+            k for k, v in vars(self.config.reading).items() if v and k not in self.request.reading
         ]
+        if kept and (self.new.good or self.new.rejected):
+            notes.append(Note(f"New files are read with {_flags(kept)}, from {layout.CONFIG}."))
+        was, is_now = self._remembered.inbox.folders, self.config.inbox.folders
+        if was and was != is_now:
+            text = (
+                f"A bare refresh now looks in {', '.join(is_now)}, no longer in {', '.join(was)}."
+            )
+            notes.append(Note(text))
+        return notes
 
 
-def _newest_date(snapshots: Iterable[Snapshot]) -> datetime:
-    """Undated reference data is timeless, as it is in a backfill."""
-    return max(s.as_of for s in snapshots if s.dated or KINDS[str(s.kind)].field)
+def _flags(names: Iterable[str]) -> str:
+    return ", ".join(f"--{name.replace('_', '-')}" for name in names)
+
+
+def _newest_date(snapshots: Iterable[Snapshot], inputs: Inputs) -> datetime:
+    """As in a backfill, undated admissions count from their year, and other references always."""
+    dates = [s.as_of for s in snapshots if s.dated or KINDS[str(s.kind)].field]
+    if len(years := inputs["admissions"]["year"].dropna()):
+        dates.append(min(datetime(int(years.max()), 1, 1), now()))
+    return max(dates)

@@ -67,7 +67,7 @@ def _by_position(rows: pd.DataFrame, names: "pd.Index[str]") -> pd.DataFrame:
 
 
 def _baselines(ranking: Ranking, names: "pd.Index[str]") -> list[dict[str, Any]]:
-    titles = {"yield": f"{ranking.field.stay.capitalize()} alone"} | _BASELINES
+    titles = {"yield": f"By {ranking.field.stay}"} | _BASELINES
     ranks = ranking.baselines.pivot(index="name", columns="method", values="rank").reindex(names)
     return [{"title": t, "rank": _plain(ranks[m])} for m, t in titles.items() if m in ranks]
 

@@ -44,21 +44,29 @@ def rollback(root: Path, version: int) -> list[Note]:
     ]
 
 
-def retract(root: Path, which: str) -> list[Note]:
+def retract(root: Path, which: str, *, undo: bool = False) -> list[Note]:
     """`which` is a snapshot's number, or the name of its file."""
     with writing(root) as warehouse:
         transaction = Transaction(warehouse)
         ledger = transaction.ledger
+        wanted = "retracted" if undo else "active"
         found = [s for s in ledger.snapshots.values() if str(s.snapshot) == which] or [
-            s for s in ledger.active() if which in (s.file, s.path, Path(s.file).name)
+            s
+            for s in ledger.snapshots.values()
+            if s.status == wanted and which in (s.file, s.path, Path(s.file).name)
         ]
         if len(found) != 1:
             numbers = ", ".join(str(s.snapshot) for s in found)
             cause = f"{which} is snapshots {numbers}" if found else f"There is no snapshot {which}"
             raise UsageError(f"{cause}. Give a number from `footvote snapshots`.")
         snapshot = found[0]
-        if snapshot.status != "active":
-            return [Note(f"Snapshot {snapshot.snapshot} is already {snapshot.status}.")]
+        if snapshot.status != wanted:
+            return [Note(f"Nothing to do: snapshot {snapshot.snapshot} is {snapshot.status}.")]
+        if undo:
+            ledger.snapshots[snapshot.snapshot] = replace(snapshot, status="active")
+            ledger.outvoted = []
+            transaction.commit()
+            return [Note(f"Snapshot {snapshot.snapshot} counts again from the next refresh.")]
         resting = take_out(transaction, [snapshot], "retracted")
         transaction.commit()
     notes = [Note(f"Retracted snapshot {snapshot.snapshot} ({snapshot.file}). Its rows are kept.")]
@@ -77,7 +85,9 @@ def take_out(
     for snapshot in snapshots:
         ledger.snapshots[snapshot.snapshot] = replace(snapshot, status=status)
         ledger.outvoted = []
-    resting = _versions_using(transaction, [s.snapshot for s in snapshots])
+    # Editing aliases is routine, and does not make the earlier rankings wrong.
+    wrong = [s.snapshot for s in snapshots if (status, s.kind) != ("replaced", "aliases")]
+    resting = _versions_using(transaction, wrong)
     for number in resting:
         ledger.versions[number] = replace(ledger.versions[number], is_withdrawn=True)
     return resting
@@ -104,7 +114,10 @@ def prune(root: Path, keep: int) -> list[Note]:
     with writing(root) as warehouse:
         transaction = Transaction(warehouse)
         ledger = transaction.ledger
-        removed = [v for v in sorted(ledger.versions)[:-keep] if v != ledger.current]
+        # Counted apart, or a backfill would push out the versions that one could roll back to.
+        backfills = [n for n, v in ledger.versions.items() if v.is_backfill]
+        others = [n for n, v in ledger.versions.items() if not v.is_backfill]
+        removed = [n for n in (*backfills[:-keep], *others[:-keep]) if n != ledger.current]
         if not removed:
             return [Note("There is nothing to prune.")]
         files = {layout.version_file(table, v) for v in removed for table in layout.HISTORY}

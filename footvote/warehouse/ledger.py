@@ -45,6 +45,8 @@ class Ledger:
     settled: str = ""
     # Active snapshots that newer ones outvote entirely, so that a merge need not load them.
     outvoted: list[int] = field(default_factory=list)
+    # Warnings about snapshots that came in a failed run, held for the next version.
+    doubts: list[str] = field(default_factory=list)
     snapshots: dict[int, Snapshot] = field(default_factory=dict)
     versions: dict[int, Version] = field(default_factory=dict)
     scenarios: dict[str, str] = field(default_factory=dict)

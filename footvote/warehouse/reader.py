@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from footvote.database import connect
+from footvote.database import connect, fetch, literal
 from footvote.errors import WarehouseError
 from footvote.inputs import Inputs
 from footvote.notes import Note
@@ -71,8 +71,8 @@ class Warehouse:
     def read(self, file: str, table: Table) -> pd.DataFrame:
         path = glob.escape(str(self.check(file)))
         with connect() as db:
-            query = "SELECT * FROM read_parquet(?, hive_partitioning = false)"
-            return table.frame(db.execute(query, [path]).df())
+            query = f"FROM read_parquet({literal(path)}, hive_partitioning = false)"
+            return table.frame(fetch(db, query))
 
     def table(self, name: str, version: int) -> pd.DataFrame:
         return self.read(layout.version_file(name, version), tables()[name])

@@ -28,7 +28,7 @@ def blocks(page, language):
 @pytest.fixture(scope="module")
 def demo(tmp_path_factory):
     warehouse = tmp_path_factory.mktemp("demo") / "warehouse"
-    refresh(warehouse, *samples.FILES, settings={"scaling": "none"})
+    refresh(warehouse, *samples.FILES, source=samples.SOURCE, settings={"scaling": "none"})
     refresh(warehouse, settings={"scaling": "ratio"})
     return warehouse
 

@@ -243,7 +243,9 @@ def test_a_retracted_snapshot_leaves_later_versions_and_stays_out(inbox, warehou
     assert refresh(warehouse).status == "unchanged"
     assert scores(footvote.load(warehouse)) == scores(footvote.load(warehouse, 1))
     assert (warehouse / "snapshots" / "000003.parquet").exists()
-    assert (refresh(warehouse, wrong).version, wins(warehouse)) == (4, 90)
+    assert refresh(warehouse, wrong).status == "unchanged"
+    retract(warehouse, "3", undo=True)
+    assert (refresh(warehouse).version, wins(warehouse)) == (4, 90)
 
 
 def test_the_demo_never_mixes_with_real_data(inbox, warehouse):

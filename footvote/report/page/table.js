@@ -31,6 +31,8 @@ function percent(share, digits = 3) {
 
 const fold = (text) => text.normalize("NFKD").replace(/[\u0300-\u036f\p{P}\s]/gu, "").toLowerCase();
 const folded = data.name.map(fold);
+const ordinals = new Intl.PluralRules("en", { type: "ordinal" });
+const ordinal = (rank) => rank + ({ one: "st", two: "nd", few: "rd" }[ordinals.select(rank)] ?? "th");
 const span = (low, high) => (low === high ? `${low}` : `${low}–${high}`);
 
 // A score is proportional to 1 / (1 - stay), with everything else unchanged.
@@ -166,9 +168,9 @@ function drawBars(id, pairs, label) {
 }
 
 function summary(index) {
-  let text = `Ranks ${data.rank[index]} of ${everyone.length.toLocaleString("en-US")}`;
+  let text = `Ranks ${ordinal(data.rank[index])} of ${everyone.length.toLocaleString("en-US")}`;
   if (hasIntervals && data.rank_low[index] !== data.rank_high[index]) {
-    text += `, and could be anywhere from ${data.rank_low[index]} to ${data.rank_high[index]}`;
+    text += `, and could be anywhere from ${ordinal(data.rank_low[index])} to ${ordinal(data.rank_high[index])}`;
   }
   text += `. It holds ${percent(data.score[index])} of all authority`;
   if (hasIntervals) text += ` (${percent(data.score_low[index])} to ${percent(data.score_high[index])})`;
@@ -184,7 +186,7 @@ function drawSlider() {
   byId("reset").hidden = byId("scenario").hidden = state.stay === null;
   byId("slider-result").textContent = state.stay === null
     ? `That is its real ${data.nouns.stay}. Move the slider to rerank everyone.`
-    : `It would rank ${now.rank[index]}, with a score of ${percent(now.score[index])}.`;
+    : `It would rank ${ordinal(now.rank[index])}, with a score of ${percent(now.score[index])}.`;
   byId("scenario").textContent = `A what-if, not the published ranking: ${data.name[index]} with a ${data.nouns.stay} of ${stay}. Ranges are hidden.`;
 }
 
