@@ -1,6 +1,7 @@
 """The backfill flow: the ranking as it stood on earlier days."""
 
 from datetime import date
+from pathlib import Path
 
 from prefect import flow
 
@@ -15,7 +16,7 @@ from tasks.publishing import publish_backfill
 
 @flow(name="backfill", persist_result=False)
 def backfill(
-    dates: list[date], warehouse: str | None = None, dask: str | None = None
+    dates: list[date], warehouse: Path | None = None, dask: str | None = None
 ) -> dict[str, int | None]:
     """Build a version for each date from the snapshots already ingested. The current one stays.
 

@@ -1,5 +1,7 @@
 """The refresh flow: the paper's steps, from files to a published version."""
 
+from pathlib import Path
+
 from prefect import flow
 
 from flows.parameters import ReadingChanges, SettingsChanges
@@ -13,8 +15,8 @@ from tasks.publishing import announce, announce_rejection, publish, write_report
 
 @flow(name="refresh", persist_result=False)
 def refresh(
-    paths: list[str] | None = None,
-    warehouse: str | None = None,
+    paths: list[Path] | None = None,
+    warehouse: Path | None = None,
     source: str | None = None,
     as_of: str | None = None,
     append: bool | None = None,

@@ -1,5 +1,6 @@
 """The what-if flow: rank again with changes, and publish no version."""
 
+from pathlib import Path
 from typing import Any
 
 from prefect import flow
@@ -12,7 +13,7 @@ from tasks.scenario import rank_scenario, save
 def whatif(
     changes: ScenarioChanges,
     save_as: str | None = None,
-    warehouse: str | None = None,
+    warehouse: Path | None = None,
     version: int | None = None,
 ) -> list[dict[str, Any]]:
     """Rank a scenario, and return its rows beside those of the version that it starts from.

@@ -70,7 +70,7 @@ def gather(
         progress.step(f"Reading {label}")
         try:
             parsed = accept(read(item, options, label), options)
-            digest = file_hash(item) if isinstance(item, Path) else ""
+            digest = file_hash(item) if isinstance(item, Path) and item.is_file() else ""
             if (
                 digest
                 and parsed.kind.field

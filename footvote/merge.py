@@ -3,25 +3,24 @@
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
-from typing import Any
 
 import pandas as pd
 
+from footvote.conflicts import refuse_disputes, refuse_mixed_fields, refuse_self_matches
 from footvote.database import Connection, connect, fetch, identifier, script
-from footvote.errors import DataError, Problem
 from footvote.inputs import Inputs
 from footvote.kinds import KINDS
 from footvote.names.key import name_key
 from footvote.names.register import Register, id_of
 from footvote.notes import Note, plural, warning
 from footvote.overlaps import overlap_notes, rows_won
-from footvote.schema import Table, input_tables, snapshot_table
+from footvote.schema import input_tables, snapshot_table
 from footvote.snapshot import Loaded
 
 
 def merge(snapshots: Sequence[Loaded]) -> Inputs:
     """Raises DataError, naming the rows, where files that count together disagree."""
-    _refuse_mixed_fields(snapshots)
+    refuse_mixed_fields([loaded.snapshot for loaded in snapshots])
     with connect() as db:
         merger = _Merger(db, snapshots)
         tables = merger.run()
@@ -50,38 +49,21 @@ def ties_names_to_ids(loaded: Loaded) -> bool:
     )
 
 
-def _refuse_mixed_fields(snapshots: Sequence[Loaded]) -> None:
-    fields: dict[str, str] = {}
-    kinds = {loaded.snapshot.kind for loaded in snapshots}
-    for loaded in snapshots:
-        kind = KINDS[str(loaded.snapshot.kind)]
-        if kind.field is not None:
-            fields[loaded.snapshot.file] = kind.field.name
-        elif kind.name == "admissions" and "matrix" not in kinds:
-            fields[loaded.snapshot.file] = "colleges"
-    if len(set(fields.values())) > 1:
-        raise DataError(
-            "One ranking cannot hold data from different fields. Rank each field on its own, in "
-            "a warehouse of its own (--warehouse DIR).",
-            (Problem(f, None, None, None, f"is {field} data") for f, field in fields.items()),
-        )
-
-
 class _Merger:
     def __init__(self, db: Connection, snapshots: Sequence[Loaded]) -> None:
         self.db = db
         self.snapshots = snapshots
         self.notes: list[Note] = []
-        described = [(loaded.snapshot, loaded.snapshot.year) for loaded in snapshots]
         db.execute(
             "CREATE TABLE snapshots (snapshot INTEGER, kind VARCHAR, file VARCHAR, source VARCHAR,"
             " as_of TIMESTAMP, is_append BOOLEAN, file_year INTEGER)"
         )
         rows = [
-            (s.snapshot, s.kind, s.file, s.source, s.as_of, s.is_append, y) for s, y in described
+            (s.snapshot, s.kind, s.file, s.source, s.as_of, s.is_append, s.year)
+            for s in (loaded.snapshot for loaded in snapshots)
         ]
         if rows:
-            db.register("given", pd.DataFrame(rows, columns=list("abcdefg")))
+            db.register("given", pd.DataFrame(rows).rename(columns=str))
             db.execute("INSERT INTO snapshots SELECT * FROM given")
 
     def run(self) -> dict[str, pd.DataFrame]:
@@ -125,7 +107,7 @@ class _Merger:
         return {k: input_tables()[k].frame(rows) for k, rows in tables.items() if len(rows)}
 
     def _load(self, kind: str) -> None:
-        table: Table = snapshot_table(kind)
+        table = snapshot_table(kind)
         inverted = ", chose_a, chose_b, convention" if kind == "matchups" else ""
         frames = [
             loaded.rows.assign(snapshot=loaded.snapshot.snapshot)
@@ -154,31 +136,18 @@ class _Merger:
         """Leave the winning rows of `staged` in `merged`, each once."""
         self.db.execute(script("merge/pairs" if KINDS[kind].per_pair else f"merge/{kind}"))
         if kind == "offers":
-            self._refuse(script("merge/enrolled_twice"))
+            refuse_disputes(self.db, script("merge/enrolled_twice"))
         repeats = self.db.execute("SELECT count(*) - count(DISTINCT subject) FROM winners")
         if not (repeated := repeats.fetchall()[0][0]):
             self.db.execute("CREATE VIEW merged AS SELECT * FROM winners")
             return
-        self._refuse(script("merge/conflicts"))
+        refuse_disputes(self.db, script("merge/conflicts"))
         self.db.execute(script("merge/once"))
         if KINDS[kind].field is not None:
             # A pair listed from both sides is usual, but counts may have been meant to add up.
             say = Note if kind in ("matchups", "offers") else warning
             self.notes.append(
                 say(f"Counted once, not added: {plural(repeated, 'repeat')} in the {kind}.")
-            )
-
-    def _refuse(self, query: str) -> None:
-        rows = self.db.execute(query).fetchall()
-        disputes: dict[int, list[tuple[Any, ...]]] = {}
-        for row in rows:
-            disputes.setdefault(row[-1], []).append(row)
-        if disputes:
-            raise DataError(
-                "Rows that count together disagree. Correct one of them, or tell the files apart "
-                "by date (--as-of) or by source (--source). If one is a snapshot already "
-                "ingested, retract it. Admissions of one name need an id column to stay apart.",
-                (problem for sides in disputes.values() for problem in _sides(sides)),
             )
 
     def _reference(self, kind: str) -> pd.DataFrame:
@@ -260,30 +229,7 @@ class _Merger:
         if KINDS[kind].reduce is not None:
             return self._finish(f"{select} staged ORDER BY ALL")
         if len(columns) == 2:
-            self._refuse_self_matches(*columns)
+            refuse_self_matches(self.db, *columns)
         self._settle(kind)
         order = ["source", "student", *columns] if kind == "offers" else ["source", *columns]
         return self._finish(f"{select} merged ORDER BY {', '.join(order)}")
-
-    def _refuse_self_matches(self, a: str, b: str) -> None:
-        query = f"SELECT DISTINCT file, line, {a} FROM staged WHERE {a} = {b} ORDER BY ALL"
-        if rows := self.db.execute(query).fetchall():
-            rule = "both sides name this college"
-            raise DataError(
-                "A college cannot be matched against itself. Correct the row, or the alias that "
-                "joins its two names.",
-                (Problem(file, line, None, name, rule) for file, line, name in rows),
-            )
-
-
-def _sides(rows: list[tuple[Any, ...]]) -> Iterable[Problem]:
-    """Each row of a dispute, pointing at one that contradicts it."""
-    first = rows[0]
-    second = next(row for row in rows if row[4] != first[4])
-    for snapshot, file, line, about, claim, _ in rows:
-        other = second if claim == first[4] else first
-        place = other[1]
-        if other[0] != snapshot and place == file:
-            place = f"snapshot {other[0]} of {file}"
-        rule = f"disagrees on {about} with {place}, line {other[2]}, which has {other[4]!r}"
-        yield Problem(file, line, None, claim, rule)

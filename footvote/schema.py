@@ -10,6 +10,7 @@ import pandas as pd
 
 from footvote.database import identifier, script
 from footvote.kinds import KINDS
+from footvote.kinds.kind import Column
 
 # The tables that each version has its own copy of, in `history`.
 VERSIONED = (
@@ -29,13 +30,6 @@ _DTYPES: dict[str, Any] = {
     "BOOLEAN": "boolean",
     "TIMESTAMP": "datetime64[us]",
 }
-
-
-@dataclass(frozen=True)
-class Column:
-    name: str
-    sql_type: str
-    comment: str
 
 
 @dataclass(frozen=True)
@@ -96,8 +90,7 @@ _ATTRIBUTES = (
 @cache
 def snapshot_table(kind: str) -> Table:
     """The rows of one file, as read."""
-    declared = tuple(Column(c.name, c.sql_type, c.description) for c in KINDS[kind].columns)
-    return Table(kind, f"A snapshot of {kind}.", (*declared, _PROVENANCE[-1]))
+    return Table(kind, f"A snapshot of {kind}.", (*KINDS[kind].columns, _PROVENANCE[-1]))
 
 
 @cache

@@ -37,9 +37,7 @@ class Snapshot:
 
     @property
     def year(self) -> int | None:
-        """The year in a name such as `HD2018.zip`."""
-        found = re.search(r"(?<!\d)(19|20)\d\d(?![\d]|-\d\d-\d\d)", self.file.rsplit("/", 1)[-1])
-        return int(found[0]) if found else None
+        return year_in_name(self.file.rsplit("/", 1)[-1])
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,6 +60,12 @@ def instant(value: str | date, flag: str = "--as-of") -> datetime:
     except ValueError:
         raise UsageError(f"{flag} needs a date such as 2026-03-01, not {value!r}.") from None
     return moment.astimezone(UTC).replace(tzinfo=None) if moment.tzinfo else moment
+
+
+def year_in_name(name: str) -> int | None:
+    """The year in a name such as `HD2018.zip`, but not that of an ISO date."""
+    found = re.search(r"(?<!\d)(19|20)\d\d(?!\d|-\d\d-\d\d)", name)
+    return int(found[0]) if found else None
 
 
 def date_in_name(name: str) -> datetime | None:

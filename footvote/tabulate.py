@@ -130,13 +130,21 @@ def _interval_notes(
         if settings.intervals == "none":
             return []
         return [Note("There are no intervals: these figures are not a sample.")]
-    return [
+    notes = [
         Note(
             f"Ranges are 95%, from {settings.draws:,} draws (--intervals {settings.intervals}, "
             f"--seed {settings.seed}). They show sampling noise only, not bias in the data."
         ),
         *map(warning, uncertainty.warnings),
     ]
+    if model.field.name == "colleges" and model.evidence.counts.nnz:
+        notes.append(
+            Note(
+                "Counts and shares are taken as independent choices. If one student is behind "
+                "several, the ranges are too narrow; a file of offers avoids that."
+            )
+        )
+    return notes
 
 
 def _flag_notes(rankings: pd.DataFrame, model: Model) -> list[Note]:

@@ -161,7 +161,7 @@ def backfill(
     with output.showing_progress(), _session():
         from flows.backfill import backfill as flow
 
-        versions = flow(days, str(warehouse), dask)
+        versions = flow(days, warehouse, dask)
     for day, version in versions.items():
         output.say(f"{day}: version {version}.")
 

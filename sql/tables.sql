@@ -17,7 +17,7 @@ CREATE TABLE rankings (
     wins DOUBLE,              -- Observed wins over other ranked alternatives, before scaling.
     losses DOUBLE,            -- Observed losses to other ranked alternatives, before scaling.
     flags VARCHAR,            -- Reasons for caution, comma-separated: thin, unbeaten. Empty if none.
-    joint_rank_low INTEGER,   -- The best rank of a range that holds for all rows at once, at 95%.
+    joint_rank_low INTEGER,   -- The best rank of a range meant to hold for all rows at once (nominally 95%).
     joint_rank_high INTEGER,  -- The worst rank of that range.
     tier INTEGER,             -- 1 upward. No member of a tier outranks another in 97.5% of draws.
     p_first DOUBLE,           -- The share of draws in which it ranks first.

@@ -1,5 +1,6 @@
 """Ranking and keeping a what-if scenario."""
 
+from pathlib import Path
 from typing import Any
 
 from footvote.strategy.saving import save_scenario
@@ -11,7 +12,7 @@ from tasks.step import Parcel, step
 
 @step("rank-scenario")
 def rank_scenario(
-    warehouse: str | None, version: int | None, changes: dict[str, Any]
+    warehouse: Path | None, version: int | None, changes: dict[str, Any]
 ) -> Parcel[Scenario]:
     """Edit the version's inputs, and estimate again."""
     scenario = whatif(load(warehouse, version), **changes)
@@ -21,6 +22,6 @@ def rank_scenario(
 
 
 @step("save-scenario")
-def save(warehouse: str | None, name: str, scenario: Parcel[Scenario]) -> None:
+def save(warehouse: Path | None, name: str, scenario: Parcel[Scenario]) -> None:
     """Keep it in the scenarios table."""
     save_scenario(warehouse or "", name, scenario.value)

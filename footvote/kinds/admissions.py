@@ -1,6 +1,5 @@
 """How many each college admitted and enrolled."""
 
-import re
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -9,6 +8,7 @@ import pandas as pd
 from footvote.kinds import rules
 from footvote.kinds.kind import COLLEGE, COLLEGE_ID, YEAR, Column, Kind, Layout
 from footvote.notes import warning
+from footvote.snapshot import year_in_name
 
 if TYPE_CHECKING:
     from footvote.reading.cells import Cells
@@ -33,9 +33,8 @@ def identity(cells: "Cells", ipeds: bool) -> dict[str, object]:
     """College, id and year. IPEDS puts the year in the file's name."""
     year = cells.years("year")
     if ipeds and not cells.has("year"):
-        named = (re.search(r"(?<!\d)(19|20)\d\d(?!\d|-\d\d-\d\d)", n) for n in cells.file_names)
-        if found := next(filter(None, named), None):
-            year = np.full(len(year), float(found[0]))
+        if found := next(filter(None, map(year_in_name, cells.file_names)), None):
+            year = np.full(len(year), float(found))
         else:
             cells.notes.append(
                 warning(f"{cells.label} has no year in its name, so any dated figures outrank it.")

@@ -1,12 +1,16 @@
-"""The rows of the `checks` table."""
+"""Running the checks across snapshots, and the rows of the `checks` table."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
 from typing import Any
 
 import pandas as pd
 
+from footvote.errors import DataError, Problem
+from footvote.notes import Note, warning
 from footvote.refresh.changes import Change
 from footvote.validation.check import Check
+from footvote.warehouse.layout import CONFIG
 from rank_math.audit import Finding
 
 Row = dict[str, Any]
@@ -30,7 +34,35 @@ def audit_rows(findings: Iterable[Finding]) -> list[Row]:
     ]
 
 
-def judge(changes: Sequence[Change]) -> list[tuple[Change, str, Check]]:
+@dataclass
+class Verdict:
+    rows: list[Row] = field(default_factory=list)
+    doubts: list[Note] = field(default_factory=list)
+    # The snapshots to reject, and why.
+    blocks: list[tuple[tuple[int, ...], DataError]] = field(default_factory=list)
+
+
+def judge(changes: Sequence[Change], accept: Sequence[str], files: Mapping[int, str]) -> Verdict:
+    verdict = Verdict()
+    for change, level, check in _run_as_suite(changes):
+        accepted = not check.passed and bool({change.check, "all"} & set(accept))
+        snapshot = change.blamed[0] if len(change.blamed) == 1 else None
+        verdict.rows.append(check_row(check, snapshot, "accepted" if accepted else level))
+        if not check.passed and level == "block" and not accepted:
+            error = DataError(
+                f"The check {change.check} blocks publishing. If the change is real, refresh "
+                f"again with --accept {change.check}; its threshold is in {CONFIG}.",
+                (Problem(files[n], None, None, None, change.text) for n in change.blamed),
+            )
+            verdict.blocks.append((change.blamed, error))
+        elif not check.passed:
+            doubt = warning(f"{change.check}{' (accepted)' * accepted}: {change.text}.")
+            if doubt not in verdict.doubts:
+                verdict.doubts.append(doubt)
+    return verdict
+
+
+def _run_as_suite(changes: Sequence[Change]) -> list[tuple[Change, str, Check]]:
     """Hold each change to its thresholds, as one Great Expectations suite."""
     from footvote.validation.suite import run_suite
 

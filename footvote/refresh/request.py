@@ -16,8 +16,8 @@ from footvote.warehouse.config import DEFAULT_THRESHOLDS, Config, Inbox, with_re
 class Request:
     """`settings` and `reading` hold only what was given; the warehouse remembers the rest."""
 
-    paths: Sequence[str] = ()
-    warehouse: str | None = None
+    paths: Sequence[str | Path] = ()
+    warehouse: str | Path | None = None
     source: str | None = None
     as_of: str | None = None
     append: bool | None = None

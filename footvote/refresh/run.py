@@ -1,7 +1,7 @@
 """One refresh, from the lock to the commit."""
 
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from dataclasses import replace
 from datetime import datetime
 
@@ -9,23 +9,20 @@ import pandas as pd
 
 from footvote import samples
 from footvote.compute import Build
-from footvote.errors import DataError, Problem, combined
+from footvote.errors import DataError, combined
 from footvote.inputs import Inputs
-from footvote.inversion import invert
 from footvote.kinds import KINDS
-from footvote.kinds.reduction import Reduction
-from footvote.merge import merge, ties_names_to_ids
-from footvote.model import reduce
 from footvote.notes import Note, warning
 from footvote.progress import current
 from footvote.refresh import changes
 from footvote.refresh.candidates import Candidates
-from footvote.refresh.checks import Row, audit_rows, check_row, judge
+from footvote.refresh.checks import Row, audit_rows, judge
 from footvote.refresh.intake import Intake, settled_key
+from footvote.refresh.pool import Pool
 from footvote.refresh.remarks import remarks
 from footvote.refresh.request import Outcome, Request
 from footvote.schema import tables
-from footvote.snapshot import Loaded, Snapshot, now
+from footvote.snapshot import Snapshot, now
 from footvote.warehouse import layout
 from footvote.warehouse.config import read_config, write_config
 from footvote.warehouse.history import take_out
@@ -55,10 +52,8 @@ class Run:
         self.new = Candidates(self._start, [])
         self.notes: list[Note] = []
         self._doubts: list[Note] = []
-        self._old: dict[int, Loaded] = {}
         self._run_checks: list[Row] = []
-        self._merged: Inputs | None = None
-        self._reduction: Reduction | None = None
+        self._pool = Pool(self._start, self.new, self.config.settings)
 
     @property
     def checks(self) -> pd.DataFrame:
@@ -72,6 +67,7 @@ class Run:
         if any(arrival.snapshot.source != samples.SOURCE for arrival in intake.arrivals):
             self._retire_demo()
         self.new = Candidates(self._start, intake.arrivals)
+        self._pool = Pool(self._start, self.new, self.config.settings)
         self.new.ingest()
 
     def validate(self) -> None:
@@ -80,31 +76,21 @@ class Run:
     def invert(self) -> None:
         current().step("Inverting intervals")
         self.new.invert(self.config.settings.convention)
-        self._earlier()
+        self._pool.earlier()
 
     def merge(self) -> None:
-        """Merge the new with the old, rejecting new files that cannot stand beside the rest."""
         current().step("Merging")
-        self._merged = self._reduction = None
-        while self._merged is None:
-            try:
-                inputs = merge([*self._earlier(), *self.new.good.values()])
-                self._reduction = self._reduce(inputs)
-                self._merged = inputs
-            except DataError as error:
-                if not self.new.good:
-                    raise combined([*self.new.errors, error]) from None
-                self.new.reject(self._blame(error), error, alone=False)
+        self._pool.merge()
 
     def check_changes(self) -> None:
         """Run the checks across snapshots; then stop here if any file has been rejected."""
         current().step("Checking against earlier snapshots")
         while self.new.good and self._reject_blocked():
             self.merge()
-        assert self._merged is not None
+        assert self._pool.inputs is not None
         new = [loaded.snapshot for loaded in self.new.good.values()]
-        old = [loaded.snapshot for loaded in self._earlier()]
-        effects = list(remarks(new, old, self._merged, self._in_inbox))
+        old = [loaded.snapshot for loaded in self._pool.earlier()]
+        effects = list(remarks(new, old, self._pool.inputs, self._in_inbox))
         self._doubts = (self._doubts if new else []) + [n for n in effects if n.level == "warning"]
         self.notes += [*self.new.notes(), *self._flag_notes(), *effects, *self._doubts]
         if self.new.errors:
@@ -112,21 +98,22 @@ class Run:
 
     def build(self) -> Build | None:
         """The ranking to make, or None if the last refresh has made the same."""
-        assert self._merged is not None
-        self._fingerprint = self._merged.fingerprint(self.config.settings)
+        assert self._pool.inputs is not None
+        self._fingerprint = self._pool.inputs.fingerprint(self.config.settings)
         if self._fingerprint == self._start.ledger.built_fingerprint:
             return None
         held = map(warning, self._start.ledger.doubts)
         warnings = [n for n in self.notes if n.level == "warning"]
         inputs = replace(
-            self._merged, notes=tuple(dict.fromkeys([*held, *warnings, *self._merged.notes]))
+            self._pool.inputs,
+            notes=tuple(dict.fromkeys([*held, *warnings, *self._pool.inputs.notes])),
         )
-        return Build(inputs, self.config.settings, self._reduction)
+        return Build(inputs, self.config.settings, self._pool.reduction)
 
     def publish(self, build: Build | None, flow_run_id: str | None = None) -> Outcome:
         """Commit the run. It starts from the same ledger each time, so a retry is harmless."""
         current().step("Publishing")
-        assert self._merged is not None
+        assert self._pool.inputs is not None
         if build is not None:
             self._run_checks = [r for r in self._run_checks if r["suite"] != "audit"]
             self._run_checks += audit_rows(build.findings)
@@ -134,7 +121,7 @@ class Run:
         ledger = transaction.ledger
         if build is not None:
             as_of = _newest_date(
-                (ledger.snapshots[n] for n in self._merged.snapshots), self._merged
+                (ledger.snapshots[n] for n in self._pool.inputs.snapshots), self._pool.inputs
             )
             add_version(
                 transaction,
@@ -194,64 +181,9 @@ class Run:
         self.new.record(transaction)
         if len(checks := self.checks):
             transaction.put(layout.checks_file(ledger.runs), tables()["checks"], checks)
-        used = None if self._merged is None else set(self._merged.snapshots)
+        used = None if self._pool.inputs is None else set(self._pool.inputs.snapshots)
         ledger.outvoted = [s.snapshot for s in ledger.active() if used and s.snapshot not in used]
         return transaction
-
-    def _earlier(self, *, before_this_run: bool = False) -> list[Loaded]:
-        """The snapshots of earlier runs that can still win a row."""
-        ledger = self._start.ledger
-        replaced = {s.snapshot for s in self.new.replaced}
-        renames = any(
-            new.snapshot.kind in ("aliases", "directory") or ties_names_to_ids(new)
-            for new in self.new.good.values()
-        )
-        # Who outvotes whom changes when a snapshot goes, or when names match differently.
-        skipped = (
-            replaced if (replaced or renames) and not before_this_run else set(ledger.outvoted)
-        )
-        # A new file must agree with those of its date, even if they have been outvoted.
-        dates = {(new.snapshot.kind, new.snapshot.as_of) for new in self.new.good.values()}
-        wanted = [
-            s
-            for s in ledger.active()
-            if s.snapshot not in skipped
-            or ((s.kind, s.as_of) in dates and s.snapshot not in replaced)
-        ]
-        for snapshot in wanted:
-            if snapshot.snapshot not in self._old:
-                loaded = self._start.loaded(snapshot)
-                self._old[snapshot.snapshot] = invert(loaded, self.config.settings.convention)
-        return [self._old[s.snapshot] for s in wanted]
-
-    def _reduce(self, inputs: Inputs) -> Reduction | None:
-        """None if something is still missing, which is no fault of the files that are there."""
-        try:
-            return reduce(inputs, self.config.settings)
-        except DataError as error:
-            if error.problems:
-                raise
-            return None
-
-    def _blame(self, error: DataError) -> list[int]:
-        files = {problem.file for problem in error.problems}
-        new = [loaded.snapshot for loaded in self.new.good.values()]
-        # If only old rows clash, it is because new reference data has joined their names.
-        blamed = [s for s in new if s.file in files] or [
-            s for s in new if not KINDS[str(s.kind)].field
-        ]
-        return [s.snapshot for s in blamed or new]
-
-    def _before(self) -> tuple[Inputs, Reduction] | None:
-        ledger = self._start.ledger
-        with suppress(DataError):
-            settled = ledger.settled == settled_key(ledger.active(), self.config.settings)
-            if settled and ledger.built in ledger.versions:
-                inputs = self._start.inputs(ledger.built)
-            else:
-                inputs = merge(self._earlier(before_this_run=True))
-            return inputs, reduce(inputs, self.config.settings)
-        return None
 
     def _reject_blocked(self) -> bool:
         new = [loaded.snapshot for loaded in self.new.good.values()]
@@ -259,28 +191,16 @@ class Run:
         if not old:
             return False
         found = list(changes.row_collapses(new, old, self.config))
-        if self._merged and self._reduction and (before := self._before()):
-            found += changes.departures(before, (self._merged, self._reduction), new, self.config)
-        blocked: dict[changes.Change, None] = {}
-        self._doubts = []
-        for change, level, check in judge(found):
-            accepted = not check.passed and bool({change.check, "all"} & set(self.request.accept))
-            snapshot = change.blamed[0] if len(change.blamed) == 1 else None
-            self._run_checks.append(check_row(check, snapshot, "accepted" if accepted else level))
-            if not check.passed and level == "block" and not accepted:
-                blocked[change] = None
-            elif not check.passed:
-                doubt = warning(f"{change.check}{' (accepted)' * accepted}: {change.text}.")
-                self._doubts += [doubt] * (doubt not in self._doubts)
-        for change in blocked:
-            files = [s.file for s in new if s.snapshot in change.blamed]
-            error = DataError(
-                f"The check {change.check} blocks publishing. If the change is real, refresh "
-                f"again with --accept {change.check}; its threshold is in {layout.CONFIG}.",
-                (Problem(file, None, None, None, change.text) for file in files),
+        if self._pool.inputs and self._pool.reduction and (before := self._pool.before()):
+            found += changes.departures(
+                before, (self._pool.inputs, self._pool.reduction), new, self.config
             )
-            self.new.reject(change.blamed, error, alone=False)
-        return bool(blocked)
+        verdict = judge(found, self.request.accept, {s.snapshot: s.file for s in new})
+        self._run_checks += verdict.rows
+        self._doubts = verdict.doubts
+        for blamed, error in verdict.blocks:
+            self.new.reject(blamed, error, alone=False)
+        return bool(verdict.blocks)
 
     def _flag_notes(self) -> list[Note]:
         """What the warehouse remembers, where that could surprise."""

@@ -100,7 +100,7 @@ class _Maker:
 
     def _create(self, what: str, name: str, table: Table, query: str) -> None:
         comments = [f"COMMENT ON {what} {name} IS {literal(table.comment)}"] + [
-            f"COMMENT ON COLUMN {name}.{identifier(c.name)} IS {literal(c.comment)}"
+            f"COMMENT ON COLUMN {name}.{identifier(c.name)} IS {literal(c.description)}"
             for c in table.columns
         ]
         self.db.execute(";\n".join([f"CREATE {what} {name} AS {query}", *comments]))

@@ -127,3 +127,9 @@ def test_bounds_too_coarse_to_give_a_size_are_a_warning(inbox):
     assert "rounded so coarsely" not in said(rank(inbox))
     write(inbox / "counts.csv", "college_a,college_b,share_a,lower,upper\nAsh,Birch,56,55,57\n")
     assert "rounded so coarsely" in said(rank(inbox))
+
+
+def test_counts_but_not_offers_carry_the_caveat_about_independence(inbox, tmp_path):
+    drawn = {"intervals": "bootstrap", "draws": 100}
+    assert "independent choices" in said(rank(inbox, **drawn))
+    assert "independent choices" not in said(rank(write(tmp_path / "o.csv", OFFERS), **drawn))

@@ -186,3 +186,9 @@ def test_backfills_do_not_push_real_versions_out_of_a_prune(inbox, warehouse):
         backfill(warehouse, date(2026, 2, day))
     prune(warehouse, 2)
     assert sql(warehouse, "select version from versions order by 1") == [(1,), (2,), (4,), (5,)]
+
+
+def test_a_file_overwritten_with_another_field_is_refused(tmp_path, warehouse):
+    refresh(warehouse, write(tmp_path / "data.csv", FIRST))
+    with pytest.raises(footvote.DataError, match="different fields"):
+        refresh(warehouse, write(tmp_path / "data.csv", "from,A,B\nA,5,3\nB,4,4\n"))
