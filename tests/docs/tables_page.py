@@ -18,8 +18,8 @@ tables, and the macros `ranking_at(date)` and `head_to_head(a, b)`.
 
 {", ".join(f"`{name}`" for name in VERSIONED)}
 hold the current version. The tables of the same names in the schema `history` hold every version.
-`inputs.*` holds the merged inputs of the current version; all but `inputs.names` also have the columns
-`source`, `snapshot`, `file` and `line`, which say where each row came from.
+`inputs.*` holds the merged inputs of the current version; all but `inputs.names` also have
+the columns `source`, `snapshot`, `file` and `line`, which say where each row came from.
 """
 COLUMNS = """
 SELECT c.schema_name, c.table_name, t.comment, column_name, data_type, c.comment
