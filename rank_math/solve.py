@@ -6,6 +6,7 @@ from scipy.sparse.linalg import bicgstab
 
 from rank_math import gth
 from rank_math.model import DENSE_LIMIT, Chain, Floats, MethodError, Solution, Solver, Sparse
+from rank_math.threads import serial_blas
 
 POWER_STEP = 1e-9
 POWER_CAP = 100_000
@@ -16,6 +17,7 @@ _ROUNDS, _SWEEPS = 30, 100
 _AGREEMENT = 1e-11
 
 
+@serial_blas()
 def solve(chain: Chain, solver: Solver = "auto") -> Solution:
     """`auto` gives every score to a relative 1e-9, or warns. `power` is Hu's Algorithm 2."""
     with np.errstate(all="ignore"):

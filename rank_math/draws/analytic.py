@@ -14,6 +14,7 @@ from rank_math.draws.resample import largest_other
 from rank_math.draws.sample import Columns, Sample
 from rank_math.model import DENSE_LIMIT, Chain, Floats, MethodError, Solution, Sparse
 from rank_math.scaling import scale_cells
+from rank_math.threads import in_slices
 
 WIDTH = 1_000
 # Beyond this condition number, double precision leaves too few digits for the covariance.
@@ -74,12 +75,12 @@ def linearize(sample: Sample, chain: Chain, solution: Solution) -> Gaussian:
         products = pool.map(_products, (imbalance, imbalance, own), (imbalance, own, own))
         lu = _factor_balance(chain, nu)
         half, cross, covariance = products
-    half = linalg.lu_solve(lu, half, overwrite_b=True, check_finite=False)
+    _solve_in_place(lu, half)
     half /= 2
     cross += half.T
-    half = linalg.lu_solve(lu, cross, overwrite_b=True, check_finite=False)
-    covariance += half
-    covariance += half.T
+    _solve_in_place(lu, cross)
+    covariance += cross
+    covariance += cross.T
     # The scores sum to 1.
     covariance -= (covariance @ scores)[:, None]
     covariance -= scores @ covariance
@@ -93,6 +94,15 @@ def linearize(sample: Sample, chain: Chain, solution: Solution) -> Gaussian:
         raise _too_loose() from None
     factor *= deviation[:, None]
     return Gaussian(np.log(scores), deviation.astype(float), factor.astype(np.float32, order="C"))
+
+
+def _solve_in_place(lu: tuple[Any, Any], right: Floats) -> None:
+    def work(columns: slice) -> None:
+        # SciPy shifts the pivots in place while it works, so each thread needs its own.
+        own = lu[0], lu[1].copy()
+        right[:, columns] = linalg.lu_solve(own, right[:, columns], check_finite=False)
+
+    in_slices(work, len(right), 2 * PANEL)
 
 
 def _too_loose() -> MethodError:

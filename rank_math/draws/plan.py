@@ -1,10 +1,9 @@
 """Which draws to make, and making them.
 
 Draws come in batches of a fixed width, each seeded by its own number. So a draw's bits do not
-depend on the thread, chunk or machine that its batch ran on.
+depend on the thread, chunk or worker that its batch ran on.
 """
 
-import os
 import threading
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
@@ -21,6 +20,7 @@ from rank_math.draws.plain import STACK_LIMIT, Plain
 from rank_math.draws.sample import LANES, Columns, Sample, Strategy, lay_out
 from rank_math.draws.widen import support
 from rank_math.model import Chain, Evidence, Floats, Intervals, MethodError, Solution
+from rank_math.threads import cores, serial_blas
 
 # Below this many random numbers and products, the twin is done before Numba would have loaded.
 TINY_JOB = 1e7
@@ -62,6 +62,7 @@ class Draws:
         return self.start + int(self.log_scores.shape[1])
 
 
+@serial_blas()
 def prepare(
     evidence: Evidence,
     chain: Chain,
@@ -116,6 +117,7 @@ def chunks(plan: Plan, parts: int) -> list[tuple[int, int]]:
     return list(pairwise(edges))
 
 
+@serial_blas()
 def draw(
     plan: Plan,
     start: int,
@@ -167,12 +169,6 @@ def _worker(plan: Plan) -> Worker:
 
 def _threads(plan: Plan) -> int:
     if isinstance(plan.model, Gaussian):
-        return min(cores(), 2)  # its matrix products bring their own threads
+        return min(cores(), 8)
     cells = len(plan.model.source)
     return min(cores(), max(2, THREAD_BYTES // (4 * plan.width * cells)))
-
-
-def cores() -> int:
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1

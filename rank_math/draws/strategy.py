@@ -32,7 +32,7 @@ def choose(sample: Sample, chain: Chain, scores: Floats) -> Strategy | None:
 
     Cost is counted in products, never timed, so the choice is the same on every run.
     """
-    # Rounded, so that the last bits of a threaded solve cannot change the choice.
+    # Rounded, so that the last bits of another processor's solve cannot change the choice.
     scores = scores.astype(np.float32).astype(float)
     if scores.min() < SMALLEST or not _fits(sample, FAINTEST_FLOW / scores.min()):
         return None
@@ -115,7 +115,6 @@ def _slow_modes(sample: Sample, point: Batch, strategy: Strategy) -> NDArray[np.
         solver.cycle()
     moves = solver.moves.astype(float)
     to_go = np.log(strategy.scores[:, None] / solver.scores())
-    # einsum, since the bits of a BLAS product can depend on its threads.
     lengths, axes = np.linalg.eigh(np.einsum("ja,jb->ab", moves, moves))
     mix = axes[:, -MODES:] / np.sqrt(np.maximum(lengths[-MODES:], 1e-9 * sample.n))
     return np.ascontiguousarray(np.einsum("pja,am->mpj", np.array([moves, to_go]), mix), np.float32)

@@ -1,7 +1,6 @@
 """From draws to the published figures."""
 
 from collections.abc import Callable, Sequence
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,10 +8,11 @@ from scipy.special import ndtr
 
 from rank_math.draws.analytic import Gaussian
 from rank_math.draws.compare import Ranks, pairwise, tiers
-from rank_math.draws.plan import Draws, Plan, cores
+from rank_math.draws.plan import Draws, Plan
 from rank_math.draws.widen import LEVEL, TAIL, reach
 from rank_math.model import Floats, Ints
 from rank_math.ranks import ranks as rank_scores
+from rank_math.threads import in_slices
 
 # Fewer draws than this leave the ends of an interval to chance.
 ENOUGH_DRAWS = 1_000
@@ -115,9 +115,7 @@ def _warnings(plan: Plan, parts: Sequence[Draws]) -> tuple[str, ...]:
 
 
 def _in_blocks(work: Callable[[slice], None], length: int, across: int) -> None:
-    step = max(1, BLOCK // across)
-    with ThreadPoolExecutor(cores()) as pool:
-        list(pool.map(work, (slice(k, min(length, k + step)) for k in range(0, length, step))))
+    in_slices(work, length, max(1, BLOCK // across))
 
 
 def score_points(plan: Plan, parts: Sequence[Draws]) -> Floats:

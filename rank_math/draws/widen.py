@@ -26,7 +26,7 @@ def support(sample: Sample, chain: Chain, scores: Floats) -> Floats:
         losses += 0 if sample.leaked is None else sample.leaked
     flow = (scores * chain.leave)[sample.source] * sample.values(chain.flow)
     both = np.column_stack([losses, _effective(sample, sample.target(), flow / sample.totals())])
-    # Rounded, so that the last bits of a threaded solve cannot move an interval.
+    # Rounded, so that the last bits of another processor's solve cannot move an interval.
     return np.asarray(np.round(np.minimum(both, 1e6), 1))
 
 

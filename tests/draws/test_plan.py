@@ -51,7 +51,8 @@ def test_threads_chunks_and_workers_do_not_change_a_bit(fitted, way):
 def test_the_threads_of_the_linear_algebra_do_not_change_a_bit():
     code = (
         "import hashlib, pickle\n"
-        "fitted = fit(survey(400, 50_000).evidence(by_student=False))\n"
+        "fitted = fit(survey(600, 50_000).evidence(by_student=False))\n"
+        "print(hashlib.sha256(fitted.solution.scores.tobytes()).hexdigest())\n"
         "for method in ('bootstrap', 'analytic'):\n"
         "    found = vars(fitted.intervals(method, 200))\n"
         "    print(hashlib.sha256(pickle.dumps(list(found.values()))).hexdigest())"
