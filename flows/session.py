@@ -1,5 +1,6 @@
 """Running flows from a command: quietly, on the configured Prefect server or on one of our own."""
 
+import gc
 import logging
 import os
 import socket
@@ -52,6 +53,8 @@ def _load(module: str | None, debug: bool) -> None:
     import_module("flows.refresh")
     if module:
         import_module(module)
+    # Otherwise each full collection walks all that was imported, for a third of a second.
+    gc.freeze()
     if not debug:
         # The command reports for itself. Logs still go to the server.
         loggers = [logging.getLogger(), *logging.getLogger().manager.loggerDict.values()]

@@ -24,7 +24,7 @@ def connect(path: Path | None = None, *, read_only: bool = False) -> Connection:
             "storage_compatibility_version": "v1.0.0",
         },
     )
-    connection.execute("SET TimeZone = 'UTC'; SET enable_progress_bar = false")
+    connection.execute("SET GLOBAL TimeZone = 'UTC'; SET enable_progress_bar = false")
     return connection
 
 

@@ -11,7 +11,7 @@ from pathlib import Path
 import duckdb
 import pandas as pd
 
-from footvote.database import connect, literal
+from footvote.database import Connection, literal
 from footvote.schema import Table
 
 TEMPORARY = ".footvote-tmp-"
@@ -38,10 +38,10 @@ def write_bytes(path: Path, data: bytes) -> None:
     path.write_bytes(data)
 
 
-def write_parquet(path: Path, table: Table, rows: pd.DataFrame) -> None:
-    with as_os_error(path), connect() as db:
-        db.register("given", rows)
-        db.execute(
+def write_parquet(path: Path, table: Table, rows: pd.DataFrame, db: Connection) -> None:
+    with as_os_error(path), db.cursor() as own:
+        own.register("given", rows)
+        own.execute(
             f"COPY (SELECT {table.casts()} FROM given) TO {literal(str(path))} "
             "(FORMAT parquet, COMPRESSION zstd)"
         )

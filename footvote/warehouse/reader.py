@@ -1,13 +1,12 @@
 """Reading a warehouse. It takes no lock, and never opens the published database."""
 
-import glob
 import os
 from collections.abc import Callable, Iterator, Mapping
 from pathlib import Path
 
 import pandas as pd
+from pyarrow.parquet import ParquetFile
 
-from footvote.database import connect, fetch, literal
 from footvote.errors import WarehouseError
 from footvote.inputs import Inputs
 from footvote.notes import Note
@@ -69,10 +68,8 @@ class Warehouse:
         return self.root / file
 
     def read(self, file: str, table: Table) -> pd.DataFrame:
-        path = glob.escape(str(self.check(file)))
-        with connect() as db:
-            query = f"FROM read_parquet({literal(path)}, hive_partitioning = false)"
-            return table.frame(fetch(db, query))
+        with self.check(file).open("rb") as opened:
+            return table.frame(ParquetFile(opened).read().to_pandas())
 
     def table(self, name: str, version: int) -> pd.DataFrame:
         return self.read(layout.version_file(name, version), tables()[name])

@@ -6,12 +6,14 @@ import secrets
 import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from functools import cached_property
 from pathlib import Path
 
 import pandas as pd
 from filelock import FileLock, Timeout
 
 from footvote import progress
+from footvote.database import Connection, connect
 from footvote.errors import WarehouseError
 from footvote.schema import Table
 from footvote.warehouse import disk, layout
@@ -89,12 +91,17 @@ class Transaction:
         self.ledger = (start or warehouse.ledger).copy()
         self._folders: set[Path] = set()
 
+    @cached_property
+    def _db(self) -> Connection:
+        """Starting DuckDB takes longer than writing a small file."""
+        return connect()
+
     def put(self, file: str, table: Table, rows: pd.DataFrame) -> str:
         """Write a Parquet file. A name that ends in `/` is completed with the content's hash."""
         root = self.warehouse.root
         draft = disk.temporary(root)
         try:
-            disk.write_parquet(draft, table, rows)
+            disk.write_parquet(draft, table, rows, self._db)
             digest = disk.file_hash(draft)
             file += f"{digest[:32]}.parquet" if file.endswith("/") else ""
             disk.sync(draft)
