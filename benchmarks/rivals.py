@@ -64,7 +64,8 @@ def colleges():
         times[name] = min(single, timed(rival, counts, draws)[1]) / draws
         print(f"  {name}: {1e3 * times[name]:.2f}", flush=True)
     fitted.intervals(draws=32, tuned=True)
-    ours = timed(fitted.intervals, draws=DRAWS)[1] / DRAWS
+    # The better of two, as the rivals had.
+    ours = min(timed(fitted.intervals, draws=DRAWS)[1] for _ in range(2)) / DRAWS
     print(f"  footvote, with preparing and summarising: {1e3 * ours:.3f}")
     return verdict("  fastest rival / footvote", min(times.values()) / ours, at_least=30)
 

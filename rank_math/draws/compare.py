@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rank_math.model import Floats, Ints
+from rank_math.threads import in_slices
 
 # A row for each alternative and a column for each draw.
 Ranks: TypeAlias = NDArray[np.signedinteger]
@@ -27,13 +28,15 @@ def pairwise(ranks: Ranks, point: Ints) -> tuple[Ints, Ints, Floats]:
     a, b = np.repeat(order, [len(r) for r in rivals]), np.concatenate(rivals)
     ties = len(np.unique(point)) < n
     best, worst = ranks.min(axis=1), ranks.max(axis=1)
+    upsets = [np.zeros(len(r)) for r in rivals]
 
-    def upsets(i: int, others: Ints) -> Floats:
-        out, near = np.zeros(len(others)), best[others] <= worst[i]
-        out[near] = _chance(ranks[others[near]], ranks[i], ties)
-        return out
+    def work(places: slice) -> None:
+        for i, others, out in zip(order[places], rivals[places], upsets[places], strict=True):
+            near = best[others] <= worst[i]
+            out[near] = _chance(ranks[others[near]], ranks[i], ties)
 
-    behind = np.concatenate([upsets(i, r) for i, r in zip(order, rivals, strict=True)])
+    in_slices(work, n, 16)
+    behind = np.concatenate(upsets)
     return np.append(a, b), np.append(b, a), np.append(1 - behind, behind)
 
 

@@ -54,7 +54,8 @@ def _gamma(random: Any, shape: float) -> Any:
         u, v, square = uniform(random), 1.0 + t, t * t
         value = d * v * v * v
         # This bound settles nearly every lane, and keeps its precision when d is huge.
-        sure = if_less(0.75 * d * square * square, (1.0 - u) * v / larger(v, 1.0), value, 0.0)
+        room = (1.0 - u) * if_less(v, 1.0, v, 1.0)
+        sure = if_less(0.75 * d * square * square, room, value, 0.0)
         out = if_less(0.0, out, out, sure)
         if any_less(out, 1e-37):
             excess = log(larger(v, 1e-30)) - t + square * (0.5 - t * (1 / 3))
