@@ -59,9 +59,9 @@ def alone(function, *args):
         return pool.submit(function, *args).result()
 
 
-def peak_gigabytes():
+def peak_gigabytes(who=resource.RUSAGE_SELF):
     unit = 1 if sys.platform == "darwin" else 1024
-    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * unit / 1e9
+    return resource.getrusage(who).ru_maxrss * unit / 1e9
 
 
 def verdict(label, value, *, at_least=-np.inf, at_most=np.inf, unit="x"):

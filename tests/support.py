@@ -26,6 +26,7 @@ ROOT = Path(__file__).parent.parent
 DATA = ROOT / "tests" / "data"
 FOOTVOTE = str(Path(sys.executable).with_name("footvote"))
 UV = os.environ.get("UV") or shutil.which("uv")
+BROWSER_FLAGS = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
 needs_uv = pytest.mark.skipif(not UV, reason="needs uv, as in the README's test command")
 
 ADMISSIONS = "college,admitted,enrolled\nAsh,1000,600\nBirch,1000,400\nCedar,2000,500\n"

@@ -9,10 +9,9 @@ from playwright.sync_api import expect, sync_playwright
 
 import footvote
 from footvote import samples
-from tests.support import DATA, cli, rank, refresh, write
+from tests.support import BROWSER_FLAGS, DATA, cli, rank, refresh, write
 
 CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
-QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
 MARKUP = ["<img src=x onerror=alert(1)>", "</script><b>B</b>", "{{ 7 * 7 }} &amp; <!--"]
 
 
@@ -21,7 +20,7 @@ def browser():
     if not CHROMIUM:
         pytest.skip("there is no chromium on the PATH")
     with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=CHROMIUM, args=QUIET)
+        yield playwright.chromium.launch(executable_path=CHROMIUM, args=BROWSER_FLAGS)
 
 
 @pytest.fixture(scope="module")
