@@ -16,16 +16,23 @@ from benchmarks.common import peak_gigabytes, timed, verdict
 from tests.support import BROWSER_FLAGS, FOOTVOTE
 
 VISITS = 5
+# In the page, since a busy page keeps questions from outside waiting.
+CLOCKS = """
+const look = () => document.querySelector("#table td")
+  ? setTimeout(() => { window.tableAt = performance.now(); }) : requestAnimationFrame(look);
+requestAnimationFrame(look);
+new MutationObserver(() => { window.chartsAt ??= performance.now(); })
+  .observe(document, { subtree: true, attributeFilter: ["data-ready"] });
+"""
 
 
 def opening_times(browser, file):
-    """Seconds until the table shows, and until every chart does."""
+    """Seconds until the table has been painted, and until every chart has been drawn."""
     page = browser.new_page(viewport={"width": 1300, "height": 900})
-    page.goto(file.as_uri(), wait_until="commit")
-    page.wait_for_selector("#table td.name")
-    table = page.evaluate("performance.now()")
+    page.add_init_script(CLOCKS)
+    page.goto(file.as_uri())
     page.wait_for_selector("body[data-ready]")
-    charts = page.evaluate("performance.now()")
+    table, charts = page.evaluate("[window.tableAt, window.chartsAt]")
     page.close()
     return table / 1e3, charts / 1e3
 
@@ -54,8 +61,9 @@ def main():
         )
         visits = [opening_times(browser, file) for _ in range(VISITS)]
         table, charts = map(statistics.median, zip(*visits, strict=True))
-        print(f"the page has {file.stat().st_size / 1e6:.1f} MB; its table shows in {table:.1f} s")
-    return verdict("with every chart", charts, at_most=2, unit=" s")
+        print(f"the page has {file.stat().st_size / 1e6:.1f} MB")
+    met = verdict("its table shows in", table, at_most=2, unit=" s")
+    return met & verdict("with every chart", charts, at_most=2, unit=" s")
 
 
 if __name__ == "__main__":

@@ -99,7 +99,7 @@ def test_it_works_from_the_keyboard(visit, demo):
 
 def test_it_has_its_charts_movers_and_sources(visit, demo):
     page = visit(demo)
-    expect(page.locator("#value .point")).to_have_count(12)
+    expect(page.locator("#value .trace").nth(1).locator(".point")).to_have_count(12)
     expect(page.locator("#value")).to_contain_text("Michigan")
     expect(page.locator("#history .point")).to_have_count(2)
     expect(page.locator("#heat")).to_contain_text("Princeton")

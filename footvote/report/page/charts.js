@@ -2,6 +2,7 @@
 "use strict";
 const asText = (name) => name.replace(/[&<>]/g, (character) => `&#${character.charCodeAt(0)};`);
 const shorten = (name, length) => ([...name].length > length ? `${[...name].slice(0, length - 1).join("").trimEnd()}…` : name);
+const whole = new Intl.NumberFormat("en-US");
 const colour = (name) => getComputedStyle(document.documentElement).getPropertyValue(`--${name}`).trim();
 
 function plot(id, traces, { xaxis, yaxis, ...layout }) {
@@ -49,15 +50,20 @@ function drawValue() {
   const { index, amount, line, named } = data.value;
   const narrow = byId("value").clientWidth < 560;
   const middle = (line.x[0] + line.x[1]) / 2;
-  const isChosen = (i) => i === state.chosen;
+  const places = index.map((_, k) => k);
+  const chosen = places.filter((k) => index[k] === state.chosen);
+  const labelled = places.filter((k) => chosen.includes(k) || (!narrow && named.includes(index[k])));
+  const at = (some) => ({ type: "scatter", x: some.map((k) => amount[k]), y: some.map((k) => data.score[index[k]]), cliponaxis: false, hoverinfo: "skip" });
+  const crowded = index.length > 300;
+  // A trace for each look: styling thousands of points one by one takes most of a second.
   plot("value", [
     { type: "scatter", mode: "lines", x: line.x, y: line.y, hoverinfo: "skip", line: { color: colour("soft"), width: 1, dash: "dot" } },
-    { type: "scatter", mode: "markers+text", x: amount, y: index.map((i) => data.score[i]), cliponaxis: false,
-      marker: { color: index.map((i) => colour(isChosen(i) ? "chosen" : "accent")), opacity: index.length > 300 ? 0.5 : 0.9,
-        size: index.map((i) => (isChosen(i) ? 12 : index.length > 300 ? 4 : 9)) },
-      text: index.map((i) => (isChosen(i) || (!narrow && named.includes(i)) ? asText(shorten(data.name[i], 28)) : "")),
-      textposition: amount.map((x) => (x > middle ? "middle left" : "middle right")),
-      hoverinfo: "text", hovertext: index.map((i, k) => `${asText(data.name[i])}<br>${amount[k].toLocaleString("en-US")}: ${percent(data.score[i])}`) },
+    { ...at(places), mode: "markers", marker: { color: colour("accent"), opacity: crowded ? 0.5 : 0.9, size: crowded ? 4 : 9 },
+      hoverinfo: "text", hovertext: index.map((i, k) => `${asText(data.name[i])}<br>${whole.format(amount[k])}: ${percent(data.score[i])}`) },
+    { ...at(labelled), mode: "markers+text", text: labelled.map((k) => asText(shorten(data.name[index[k]], 28))),
+      marker: { color: labelled.map((k) => colour(chosen.includes(k) ? "chosen" : "accent")), opacity: 1, line: { width: 0 },
+        size: labelled.map((k) => (chosen.includes(k) ? 12 : crowded ? 6 : 9)) },
+      textposition: labelled.map((k) => (amount[k] > middle ? "middle left" : "middle right")) },
   ], {
     xaxis: { title: { text: "Tuition" }, tickformat: ",", showgrid: false, showline: true, linecolor: colour("soft") },
     yaxis: { title: { text: "Score" }, type: "log", tickvals: axis.ticks, ticktext: axis.ticks.map((tick) => `${+(100 * tick).toPrecision(2)}%`) },
@@ -82,7 +88,13 @@ function drawHistory() {
   });
 }
 
+// Plotly takes longer to start than all the rest, so it waits until the table is on show.
+function startPlotly() {
+  if (!window.Plotly) document.head.append(make("script", "", byId("plotly").textContent));
+}
+
 function drawCharts() {
+  startPlotly();
   drawHistory();
   drawHeat();
   drawValue();
@@ -94,7 +106,12 @@ window.addEventListener("resize", () => {
   if (drawnAt !== document.body.clientWidth) drawCharts();
   drawnAt = document.body.clientWidth;
 });
-document.addEventListener("chosen", () => { drawHistory(); drawValue(); });
+document.addEventListener("chosen", () => {
+  if (!window.Plotly) return;
+  drawHistory();
+  drawValue();
+});
 for (const query of ["(prefers-color-scheme: dark)", "print"]) matchMedia(query).addEventListener("change", drawCharts);
-// After the table has been painted.
-setTimeout(drawCharts);
+requestAnimationFrame(() => setTimeout(drawCharts));
+// A hidden tab is never painted.
+setTimeout(() => window.Plotly || drawCharts(), 1000);

@@ -23,10 +23,13 @@ function button(text, action) {
   return node;
 }
 
+const significant = (digits) => new Intl.NumberFormat("en-US", { minimumSignificantDigits: digits, maximumSignificantDigits: digits });
+const formats = { 2: significant(2), 3: significant(3) };
+
 function percent(share, digits = 3) {
   const value = 100 * share;
   if (value !== 0 && Math.abs(value) < 1e-5) return `${value.toExponential(0)}%`;
-  return `${value.toLocaleString("en-US", { minimumSignificantDigits: digits, maximumSignificantDigits: digits })}%`;
+  return `${formats[digits].format(value)}%`;
 }
 
 const fold = (text) => text.normalize("NFKD").replace(/[\u0300-\u036f\p{P}\s]/gu, "").toLowerCase();
