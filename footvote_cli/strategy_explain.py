@@ -70,7 +70,8 @@ def _heading(found: Explanation, ranking: Ranking) -> None:
         f"score {score_text(row['score'])}",
     )
     if row["score_low"] is not None:
-        rank += f" (95%: {row['rank_low']}–{row['rank_high']})"
+        ends = sorted({row["rank_low"], row["rank_high"]})
+        rank += f" (95%: {'–'.join(map(str, ends))})"
         score += f" ({score_text(row['score_low'])}–{score_text(row['score_high'])})"
     line(found.name + (f" [{row['flags']}]" if row["flags"] else ""), "bold")
     line(f"{rank}, {score}, {field.stay} {row['stay']:.1%}")

@@ -55,6 +55,8 @@ def render(warehouse: Warehouse, version: int | None = None) -> str:
         scaled=ranking.settings.scaling != "none",
         has_intervals=table["score_low"].notna().any(),
         version=record,
+        # The day on which an undated file came says nothing of its data's age.
+        undated=any(not s.dated and s.as_of == record.as_of for s in snapshots),
         without_folders=without_folders,
         day=lambda moment: f"{moment.day} {moment:%B %Y}",
         warnings=[without_folders(note.text) for note in ranking.notes if note.level == "warning"],

@@ -145,12 +145,14 @@ def test_another_field_is_never_called_a_college(visit, tmp_path, warehouse):
     page = visit(warehouse)
     text = page.locator("header").inner_text() + page.locator("main").inner_text()
     assert "journal" in text
+    expect(page.locator(".byline")).to_contain_text("data received")
     assert not re.search("college|admit|yield", text, re.I)
 
 
 def test_a_ranking_without_intervals_says_so(visit, warehouse):
-    refresh(warehouse, DATA / "paper_matrix.csv")
+    refresh(warehouse, DATA / "paper_matrix.csv", as_of="2020-05-01")
     page = visit(warehouse)
+    expect(page.locator(".byline")).to_contain_text("data as of 1 May 2020")
     expect(page.locator("#ranking")).to_contain_text("no intervals")
     assert page.locator(".band").count() == 0
 

@@ -63,6 +63,7 @@ function drawValue() {
     { ...at(labelled), mode: "markers+text", text: labelled.map((k) => asText(shorten(data.name[index[k]], 28))),
       marker: { color: labelled.map((k) => colour(chosen.includes(k) ? "chosen" : "accent")), opacity: 1, line: { width: 0 },
         size: labelled.map((k) => (chosen.includes(k) ? 12 : crowded ? 6 : 9)) },
+      textfont: { shadow: Array(4).fill(`0 0 3px ${colour("paper")}`).join() },
       textposition: labelled.map((k) => (amount[k] > middle ? "middle left" : "middle right")) },
   ], {
     xaxis: { title: { text: "Tuition" }, tickformat: ",", showgrid: false, showline: true, linecolor: colour("soft") },
