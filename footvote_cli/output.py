@@ -1,5 +1,6 @@
 """Rows go to stdout; notes and progress go to stderr. Users' text is never markup."""
 
+import errno
 import json
 import math
 import sys
@@ -7,6 +8,7 @@ import traceback
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from datetime import datetime
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from rich import box
@@ -62,6 +64,10 @@ def show_failure(error: Exception) -> None:
             say("\n".join(f"  {printable(str(problem))}" for problem in shown))
         if more := len(error.problems) - len(shown):
             say(f"  ... and {more:,} more; --debug lists them all.")
+    elif isinstance(error, OSError) and error.errno == errno.ENOSPC:
+        where = f" that holds {Path(error.filename).parent}" if error.filename else ""
+        cure = "Free some space and run again; every published version is whole."
+        say(f"Error: the disk{where} is full. {cure}", "bold red")
     elif isinstance(error, FootvoteError | OSError):
         say(f"Error: {error}", "bold red")
     elif isinstance(error, MemoryError):

@@ -53,7 +53,8 @@ def attribute_values(inputs: Inputs, attribute: str, names: list[str]) -> Floats
             f"There is no attribute {attribute!r}. {f'The data has: {known}. ' if known else ''}"
             "To add one, give a table with a college or id column and a column of figures "
             "(--kind attributes, unless one of them is tuition)."
-            + " IPEDS has tuition in its IC_AY files." * (name_key(attribute) == "tuition")
+            + " IPEDS has tuition in its IC_AY files."
+            * (name_key(attribute) == "tuition")
         )
     values = figures[label].reindex(names).to_numpy(float)
     return np.where(np.isfinite(values), values, np.nan)

@@ -77,4 +77,6 @@ def as_os_error(path: Path) -> Iterator[None]:
     try:
         yield
     except (duckdb.IOException, duckdb.FatalException, duckdb.TransactionException) as error:
+        if (full := os.strerror(errno.ENOSPC)) in str(error):
+            raise OSError(errno.ENOSPC, full, str(path)) from error
         raise OSError(errno.EIO, str(error).splitlines()[0], str(path)) from error

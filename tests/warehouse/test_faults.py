@@ -7,6 +7,7 @@ import shutil
 import signal
 from pathlib import Path
 
+import duckdb
 import pytest
 
 from footvote.refresh.request import Request
@@ -14,7 +15,7 @@ from footvote.refresh.run import Run, begin
 from footvote.warehouse import disk, writer
 from footvote.warehouse.reader import Warehouse
 from footvote.warehouse.verify import damaged_files
-from tests.support import refresh, sql, survey, write
+from tests.support import cli, refresh, sql, survey, write
 
 # Everything through which a run changes the disk.
 OPERATIONS = [
@@ -130,6 +131,18 @@ def test_a_full_disk_at_any_operation_loses_nothing(warehouse, pending, record_p
         restore()
         assert (warehouse / "footvote.toml").read_bytes() == config
         run.warehouse.ledger, run.warehouse.catalog = start
+
+
+def test_a_disk_that_duckdb_finds_full_is_named_with_the_cure(warehouse, pending, monkeypatch):
+    def full(*_):
+        raise duckdb.IOException('Async write failed: {"message":"No space left on device"}')
+
+    refresh(warehouse)
+    monkeypatch.setattr("footvote.warehouse.catalog.build", full)
+    result = cli("rollback", 1, "-w", warehouse)
+    assert result.code == 1
+    assert f"the disk that holds {warehouse}" in result.err
+    assert "Free some space" in result.err
 
 
 def test_publishing_can_be_retried_after_a_fault(warehouse, pending):
