@@ -177,9 +177,8 @@ class Cells:
         rule = "must be a date such as 2020-03-25, with day and month in one order (--date-order)"
         values = self.convert(field, ordinal, rule)
         since_1970 = np.nan_to_num(values).astype(np.int64) - 719_163
-        return np.where(values > 0, since_1970.astype("M8[D]"), np.datetime64("NaT")).astype(
-            "M8[us]"
-        )
+        found = np.where(values > 0, since_1970.astype("M8[D]"), np.datetime64("NaT", "D"))
+        return found.astype("M8[us]")
 
     @cached_property
     def _figures(self) -> dict[str, Figures]:
