@@ -49,3 +49,8 @@ def inbox(tmp_path):
 def warehouse(tmp_path):
     """Where a warehouse may go. Its name would trip careless SQL, globs and partitioning."""
     return tmp_path / "o'neil [1]* version=9"
+
+
+def pytest_make_parametrize_id(val, argname):
+    """An archive's bytes hold the time, and workers whose test ids differ refuse to run."""
+    return argname if isinstance(val, bytes) else None
