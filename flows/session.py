@@ -20,6 +20,9 @@ from footvote.errors import FootvoteError
 from footvote.progress import current
 
 _DRAIN_SECONDS = 30
+# The server answers 503 while its SQLite is busy.
+_NOT_YET = (httpx.codes.NOT_FOUND, httpx.codes.SERVICE_UNAVAILABLE)
+_ENDED = ("COMPLETED", "FAILED", "CRASHED")
 _SERVER_ENVIRONMENT = {
     "PREFECT_UI_ENABLED": "false",
     "PREFECT_API_BLOCKS_REGISTER_ON_START": "false",
@@ -132,8 +135,8 @@ def _wait_for_records(url: str) -> None:
     with suppress(httpx.HTTPError):
         while step.last_started and time.monotonic() < deadline:
             record = httpx.get(f"{url}/task_runs/{step.last_started}", trust_env=False)
-            if record.is_error and record.status_code != httpx.codes.NOT_FOUND:
+            if record.is_error and record.status_code not in _NOT_YET:
                 return
-            if record.json().get("state_type") in ("COMPLETED", "FAILED", "CRASHED"):
+            if record.is_success and record.json().get("state_type") in _ENDED:
                 return
             time.sleep(0.05)

@@ -65,8 +65,12 @@ class Server:
         self.url, self.environment = url, environment
 
     def post(self, path, **body):
-        response = httpx.post(self.url + path, json=body, timeout=60, trust_env=False)
-        return response.raise_for_status().json()
+        def answer():
+            response = httpx.post(self.url + path, json=body, timeout=60, trust_env=False)
+            # A 503 means that SQLite is busy. Prefect's own client tries again too.
+            return None if response.status_code == 503 else response
+
+        return eventually(answer).raise_for_status().json()
 
     def tasks(self, flow_run):
         found = self.post("/task_runs/filter", flow_runs={"id": {"any_": [flow_run]}})
