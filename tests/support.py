@@ -94,6 +94,11 @@ def value(warehouse, query):
     return sql(warehouse, query)[0][0]
 
 
+def wins(warehouse, source="Birch", target="Ash"):
+    where = f"source = '{source}' and target = '{target}'"
+    return value(warehouse, f"select count from transitions where {where}")
+
+
 @dataclass
 class Result:
     code: int

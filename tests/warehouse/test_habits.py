@@ -17,17 +17,12 @@ from tests.support import (
     sql,
     survey,
     value,
+    wins,
     write,
 )
 
 GAMES = "team_a,team_b,score_a,score_b\n"
 FIRST, SECOND = GAMES + "A,B,2,1\nB,C,3,1\nC,A,1,1\n", GAMES + "A,B,0,4\nB,C,1,5\nC,A,2,1\n"
-
-
-def wins(warehouse):
-    return value(
-        warehouse, "select count from transitions where source = 'Birch' and target = 'Ash'"
-    )
 
 
 @pytest.mark.parametrize("named", ["", "site", "site/new.csv"])

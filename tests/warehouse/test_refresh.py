@@ -19,15 +19,11 @@ from tests.support import (
     sql,
     survey,
     value,
+    wins,
     write,
 )
 
 MATRIX = "from,A,B,C\nA,5,3,2\nB,4,4,2\nC,6,3,1\n"
-
-
-def wins(warehouse, source="Birch", target="Ash"):
-    where = f"source = '{source}' and target = '{target}'"
-    return value(warehouse, f"select count from transitions where {where}")
 
 
 def statuses(warehouse):
