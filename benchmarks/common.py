@@ -13,8 +13,8 @@ from rank_math.connect import select
 from rank_math.draws import draw, prepare, summarize
 from rank_math.estimate import estimate
 from rank_math.market import market
-from rank_math.model import Chain, Evidence, Solution
 from rank_math.solve import solve
+from rank_math.types import Chain, Evidence, Solution
 
 
 @dataclass(frozen=True)

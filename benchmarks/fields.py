@@ -5,7 +5,7 @@ from scipy.sparse import csr_array
 
 from benchmarks.common import fit
 from rank_math.market import market
-from rank_math.model import Evidence, Records
+from rank_math.types import Evidence, Records
 
 
 def colleges(wins, rng, *, by_student, admissions=True, n=100):

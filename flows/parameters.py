@@ -5,7 +5,7 @@ from typing import Literal
 from pydantic import ConfigDict, with_config
 from typing_extensions import TypedDict
 
-from rank_math.model import Convention, Intervals, Scaling, Solver, Truncation
+from rank_math.choices import Convention, Intervals, Scaling, Solver, Truncation
 
 
 @with_config(ConfigDict(extra="forbid"))

@@ -9,7 +9,7 @@ from footvote.inputs import Inputs
 from footvote.kinds.reduction import Reduction
 from footvote.names.unmatched import describe_unmatched, loss_notes
 from footvote.notes import Note, plural, warning
-from rank_math.model import Evidence, Ints, Records, Sparse
+from rank_math.types import Evidence, Ints, Records, Sparse
 
 
 def reduce_colleges(inputs: Inputs) -> Reduction:

@@ -13,8 +13,8 @@ from footvote.ranking import Ranking
 from footvote.settings import Settings
 from footvote.tabulate import tabulate
 from rank_math import draws
-from rank_math.model import MethodError
 from rank_math.solve import solve
+from rank_math.types import MethodError
 
 
 def compute(inputs: Inputs, settings: Settings, reduction: Reduction | None = None) -> Ranking:

@@ -6,7 +6,7 @@ from footvote.errors import DataError, Problem
 from footvote.notes import Note, plural, warning
 from footvote.snapshot import Loaded
 from rank_math import convention as conventions
-from rank_math.model import Convention
+from rank_math.choices import Convention
 from rank_math.wilson import Z, z_for
 
 _VAGUE = 2

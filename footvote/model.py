@@ -17,9 +17,9 @@ from footvote.schema import tables
 from footvote.settings import Settings
 from rank_math import connect
 from rank_math.estimate import estimate as estimate_chain
-from rank_math.model import Chain, Evidence, Mask, MethodError
 from rank_math.ranks import ranks
 from rank_math.solve import solve
+from rank_math.types import Chain, Evidence, Mask, MethodError
 
 Reasons = Mapping[str, tuple[str, str]]
 

@@ -13,8 +13,8 @@ from footvote.model import Model, estimate_from, reduce
 from footvote.notes import Note
 from footvote.schema import tables
 from footvote.settings import Settings
-from rank_math.model import Solution
 from rank_math.solve import solve
+from rank_math.types import Solution
 
 # These take a Ranking, so each method imports its own when it is called.
 if TYPE_CHECKING:

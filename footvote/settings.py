@@ -13,7 +13,7 @@ from typing import Any, get_args
 from footvote import limits
 from footvote.errors import UsageError
 from footvote.shortlist import read_shortlist
-from rank_math.model import Convention, Intervals, Scaling, Solver, Truncation
+from rank_math.choices import Convention, Intervals, Scaling, Solver, Truncation
 
 _CHOICES = {
     "scaling": get_args(Scaling),

@@ -13,8 +13,8 @@ from footvote.settings import Settings
 from footvote.strategy.tables import strategy_tables
 from rank_math.connect import thin
 from rank_math.draws import Uncertainty
-from rank_math.model import Solution
 from rank_math.ranks import ranks
+from rank_math.types import Solution
 
 _DRAWN = (
     "score_low",

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rank_math.model import Chain, Solution
+from rank_math.types import Chain, Solution
 
 SUM_TOLERANCE = 1e-9
 # solver=power stops at a step of 1e-9, and the step after that can be larger.

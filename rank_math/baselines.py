@@ -4,7 +4,7 @@ import numpy as np
 from scipy.sparse import csr_array, diags_array, vstack
 from scipy.sparse.linalg import LinearOperator, cg
 
-from rank_math.model import Evidence, Floats, MethodError, Sparse
+from rank_math.types import Evidence, Floats, MethodError, Sparse
 
 DAMPING = 0.85
 _NEWTON_STEPS = 100

@@ -8,7 +8,7 @@ import numpy as np
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import connected_components, dijkstra
 
-from rank_math.model import Evidence, Floats, Ints, Mask, MethodError, Records, Sparse
+from rank_math.types import Evidence, Floats, Ints, Mask, MethodError, Records, Sparse
 
 # Fewer observations than this cannot carry an interval.
 THIN = 10

@@ -7,7 +7,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import expit, logit
 
-from rank_math.model import Convention, Floats, Ints, Mask
+from rank_math.choices import Convention
+from rank_math.types import Floats, Ints, Mask
 from rank_math.wilson import Z, total_from_bound, total_from_length
 
 # A figure this close to a round one is that round one, even after a trip through single precision.

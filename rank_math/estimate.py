@@ -2,8 +2,9 @@
 
 import numpy as np
 
-from rank_math.model import Chain, Evidence, Floats, MethodError, Scaling, Sparse
+from rank_math.choices import Scaling
 from rank_math.scaling import scale
+from rank_math.types import Chain, Evidence, Floats, MethodError, Sparse
 
 
 def estimate(evidence: Evidence, scaling: Scaling) -> Chain:

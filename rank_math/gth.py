@@ -5,7 +5,7 @@ from typing import Literal
 import numpy as np
 from scipy.linalg import solve_triangular
 
-from rank_math.model import Floats
+from rank_math.types import Floats
 
 # Below this, a plain loop beats another split into matrix products.
 _LEAF = 32

@@ -6,8 +6,8 @@ from dataclasses import replace
 import numpy as np
 
 from rank_math.connect import Unrankable, select
-from rank_math.model import Evidence, Floats, Ints, MethodError, Sparse
 from rank_math.ranks import ranks
+from rank_math.types import Evidence, Floats, Ints, MethodError, Sparse
 
 FOLDS = 5
 

@@ -11,7 +11,7 @@ import numpy as np
 from scipy.sparse import csr_array
 from scipy.special import ndtri
 
-from rank_math.model import Evidence, Floats, Ints, Mask, Records
+from rank_math.types import Evidence, Floats, Ints, Mask, Records
 
 SIZE_RANGE = 50
 BANDS, REGIONS = 40, 8

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from rank_math.model import Floats, Ints
+from rank_math.types import Floats, Ints
 
 # The solver's promise: scores closer than this, relatively, cannot be told apart.
 TIE = 1e-9

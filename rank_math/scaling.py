@@ -4,7 +4,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from rank_math import wilson
-from rank_math.model import Floats, Mask, MethodError, Scaling, Sparse
+from rank_math.choices import Scaling
+from rank_math.types import Floats, Mask, MethodError, Sparse
 
 
 def scale(counts: Sparse, size: Floats | None, scaling: Scaling) -> tuple[Sparse, int]:

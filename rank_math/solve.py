@@ -5,8 +5,9 @@ from scipy.sparse import csr_array, diags_array, eye_array
 from scipy.sparse.linalg import bicgstab
 
 from rank_math import gth
-from rank_math.model import DENSE_LIMIT, Chain, Floats, MethodError, Solution, Solver, Sparse
+from rank_math.choices import Solver
 from rank_math.threads import serial_blas
+from rank_math.types import DENSE_LIMIT, Chain, Floats, MethodError, Solution, Sparse
 
 POWER_STEP = 1e-9
 POWER_CAP = 100_000

@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.sparse import csr_array, diags_array
 
-from rank_math.model import DENSE_LIMIT, Chain, Floats, Ints, MethodError, Sparse
 from rank_math.solve import solve
+from rank_math.types import DENSE_LIMIT, Chain, Floats, Ints, MethodError, Sparse
 
 # Up to this many alternatives every pair is listed; beyond, each one's extremes.
 ALL_PAIRS = 300

@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import ndtri
 
-from rank_math.model import Floats
+from rank_math.types import Floats
 
 Z = 1.96
 

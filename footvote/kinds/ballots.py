@@ -12,7 +12,7 @@ from footvote.kinds import decisions, rules
 from footvote.kinds.kind import Column, Field, Kind, Layout
 from footvote.kinds.reduction import Period, Reduction, numbered
 from footvote.notes import Note, plural, warning
-from rank_math.model import Evidence, Floats, Ints, Records
+from rank_math.types import Evidence, Floats, Ints, Records
 
 if TYPE_CHECKING:
     from footvote.reading.cells import Cells

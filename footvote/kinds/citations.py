@@ -8,7 +8,7 @@ import pandas as pd
 from footvote.kinds import rules
 from footvote.kinds.kind import Column, Field, Kind, Layout
 from footvote.kinds.reduction import Period, Reduction, flows, outflows, without_outflow
-from rank_math.model import Evidence
+from rank_math.types import Evidence
 
 if TYPE_CHECKING:
     from footvote.reading.cells import Cells

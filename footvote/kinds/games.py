@@ -11,7 +11,7 @@ from footvote.kinds import outcomes, rules
 from footvote.kinds.kind import Column, Field, Kind, Layout, sided
 from footvote.kinds.reduction import Period, Reduction, numbered, problems, refuse_self_matches
 from footvote.notes import Note, plural
-from rank_math.model import Evidence, Floats, Records
+from rank_math.types import Evidence, Floats, Records
 
 if TYPE_CHECKING:
     from footvote.reading.cells import Cells

@@ -9,7 +9,7 @@ from footvote.errors import DataError
 from footvote.kinds import rules
 from footvote.kinds.kind import COLLEGE_STEMS, COLLEGES, Column, Kind, Layout, sided
 from footvote.notes import plural, warning
-from rank_math.model import Floats
+from rank_math.types import Floats
 
 if TYPE_CHECKING:
     from footvote.reading.cells import Cells

@@ -5,7 +5,7 @@ import pandas as pd
 from footvote.kinds import rules
 from footvote.kinds.kind import Column, Field, Kind
 from footvote.kinds.reduction import Period, Reduction, flows, outflows, without_outflow
-from rank_math.model import Evidence
+from rank_math.types import Evidence
 
 
 def _reduce(rows: pd.DataFrame, period: Period) -> Reduction:

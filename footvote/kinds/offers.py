@@ -8,7 +8,7 @@ import pandas as pd
 from footvote.kinds import decisions, rules
 from footvote.kinds.kind import COLLEGE, COLLEGE_ID, COLLEGES, Column, Kind, Layout
 from footvote.notes import Note
-from rank_math.model import Mask
+from rank_math.types import Mask
 
 if TYPE_CHECKING:
     from footvote.reading.cells import Cells

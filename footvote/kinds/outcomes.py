@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from footvote.names.key import name_key
-from rank_math.model import Floats
+from rank_math.types import Floats
 
 if TYPE_CHECKING:
     from footvote.reading.cells import Cells

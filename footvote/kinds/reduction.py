@@ -10,7 +10,7 @@ from scipy.sparse import csr_array
 from footvote import limits
 from footvote.errors import DataError, Problem
 from footvote.notes import Note
-from rank_math.model import Evidence, Floats, Ints, Sparse
+from rank_math.types import Evidence, Floats, Ints, Sparse
 
 
 @dataclass(frozen=True)

@@ -18,7 +18,7 @@ from footvote.kinds.reduction import (
     without_outflow,
 )
 from footvote.notes import warning
-from rank_math.model import Evidence
+from rank_math.types import Evidence
 
 if TYPE_CHECKING:
     from footvote.reading.cells import Cells

@@ -21,7 +21,7 @@ from footvote.reading.headers import header_key
 from footvote.reading.numbers import is_blank
 from footvote.reading.options import ReadOptions
 from footvote.reading.table import NESTED, TYPED, Table, Text, is_in, shown, texts
-from rank_math.model import Floats, Mask
+from rank_math.types import Floats, Mask
 
 NOT_A_NUMBER = "must be a number, written like the others in its column"
 _MISSING_IDS = ("NA", "N/A", "n/a", "#N/A", "#REF!", "NaN", "nan", "NULL", "null", "None", "-")

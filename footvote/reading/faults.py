@@ -7,7 +7,7 @@ import numpy as np
 from footvote import limits
 from footvote.errors import Problem
 from footvote.reading.table import shown
-from rank_math.model import Ints
+from rank_math.types import Ints
 
 
 class Faults:

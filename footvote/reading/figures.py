@@ -12,7 +12,7 @@ from footvote.notes import Note, warning
 from footvote.reading import numbers
 from footvote.reading.numbers import Mark
 from footvote.reading.table import Text
-from rank_math.model import Floats, Ints, Mask
+from rank_math.types import Floats, Ints, Mask
 
 Unit: TypeAlias = Literal["fraction", "percent"]
 

@@ -7,7 +7,7 @@ from footvote.errors import DataError, Problem
 from footvote.kinds import Kind
 from footvote.notes import Note, plural, warning
 from footvote.reading.options import ReadOptions
-from rank_math.model import Ints
+from rank_math.types import Ints
 
 _SHOWN = 5
 

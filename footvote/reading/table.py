@@ -15,7 +15,7 @@ import pyarrow.compute as pc
 from footvote import limits
 from footvote.errors import DataError
 from footvote.reading.files import too_big
-from rank_math.model import Ints, Mask
+from rank_math.types import Ints, Mask
 
 Text: TypeAlias = Any  # An Arrow array of large strings, without nulls.
 # Put before a number that the format itself typed, whose point can only be a decimal point.

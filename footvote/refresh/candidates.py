@@ -20,7 +20,7 @@ from footvote.warehouse.disk import file_hash
 from footvote.warehouse.history import take_out
 from footvote.warehouse.reader import Warehouse
 from footvote.warehouse.writer import Transaction
-from rank_math.model import Convention
+from rank_math.choices import Convention
 
 # The ledger is read whole by every command, so it keeps only the start of a long rejection.
 _DETAIL_LENGTH = 2_000

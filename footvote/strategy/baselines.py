@@ -11,8 +11,8 @@ from footvote.model import Model
 from footvote.notes import Note, plural, warning
 from footvote.strategy.lookup import attribute_values
 from rank_math.baselines import bradley_terry, pagerank
-from rank_math.model import Chain, Evidence, Floats, MethodError
 from rank_math.ranks import ranks
+from rank_math.types import Chain, Evidence, Floats, MethodError
 
 
 def fit_baselines(evidence: Evidence, chain: Chain) -> tuple[dict[str, Floats], list[Note]]:

@@ -12,8 +12,8 @@ from footvote.ranking import Ranking
 from footvote.strategy.baselines import baseline_rows, fit_baselines, weighted_sum
 from rank_math import holdout
 from rank_math.estimate import estimate
-from rank_math.model import Evidence, Floats, Ints, MethodError
 from rank_math.solve import solve
+from rank_math.types import Evidence, Floats, Ints, MethodError
 
 OURS = "footvote"
 _DISAGREEMENTS = 3

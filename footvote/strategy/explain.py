@@ -12,8 +12,8 @@ from footvote.notes import Note, warning
 from footvote.ranking import Ranking
 from footvote.strategy.lookup import has_admissions, position
 from rank_math import strategy
-from rank_math.model import MethodError
 from rank_math.ranks import ranks
+from rank_math.types import MethodError
 
 MOST_STEPS = 10_000
 

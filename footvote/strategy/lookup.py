@@ -9,7 +9,7 @@ from footvote.errors import UsageError
 from footvote.inputs import Inputs
 from footvote.kinds.kind import COLLEGES
 from footvote.names.key import name_key
-from rank_math.model import Floats
+from rank_math.types import Floats
 
 
 def has_admissions(inputs: Inputs) -> bool:

@@ -15,7 +15,7 @@ from footvote.errors import UsageError
 from footvote.notes import Note, plural
 from footvote.ranking import Ranking
 from footvote.strategy.lookup import has_admissions, position
-from rank_math.model import Evidence
+from rank_math.types import Evidence
 
 Figures: TypeAlias = Mapping[str, float | str]
 

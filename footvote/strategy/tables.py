@@ -12,7 +12,7 @@ from footvote.notes import Note, warning
 from footvote.settings import Settings
 from footvote.strategy.baselines import baseline_rows, fit_baselines, weighted_sum
 from rank_math import strategy
-from rank_math.model import Floats, MethodError, Solution
+from rank_math.types import Floats, MethodError, Solution
 
 
 @dataclass(frozen=True, eq=False)

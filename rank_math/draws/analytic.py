@@ -12,9 +12,9 @@ from scipy.sparse import csr_array
 
 from rank_math.draws.resample import largest_other
 from rank_math.draws.sample import Columns, Sample
-from rank_math.model import DENSE_LIMIT, Chain, Floats, MethodError, Solution, Sparse
 from rank_math.scaling import scale_cells
 from rank_math.threads import in_slices
+from rank_math.types import DENSE_LIMIT, Chain, Floats, MethodError, Solution, Sparse
 
 WIDTH = 1_000
 # Beyond this condition number, double precision leaves too few digits for the covariance.

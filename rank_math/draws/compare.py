@@ -5,8 +5,8 @@ from typing import TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from rank_math.model import Floats, Ints
 from rank_math.threads import in_slices
+from rank_math.types import Floats, Ints
 
 # A row for each alternative and a column for each draw.
 Ranks: TypeAlias = NDArray[np.signedinteger]

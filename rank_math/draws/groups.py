@@ -6,7 +6,7 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from rank_math.draws.sample import Index
-from rank_math.model import Floats, Sparse
+from rank_math.types import Floats, Sparse
 
 
 def groupings(flow: Sparse, nu: Floats) -> Iterator[Index]:

@@ -21,7 +21,7 @@ from rank_math.draws.lanes import (
     store,
 )
 from rank_math.draws.sample import Columns, Index
-from rank_math.model import Ints
+from rank_math.types import Ints
 
 # The passes are bound by memory, and go faster when they ask this many cells ahead.
 AHEAD = 32

@@ -5,8 +5,8 @@ from scipy.sparse import csr_array
 
 from rank_math.draws.resample import LOG_FLOOR, Batch, resample
 from rank_math.draws.sample import Columns, Index, Sample
-from rank_math.model import Floats
 from rank_math.solve import solve
+from rank_math.types import Floats
 
 # Up to this many alternatives, a batch is solved at once as a stack of dense matrices.
 STACK_LIMIT = 64

@@ -15,12 +15,13 @@ from typing import Protocol
 import numpy as np
 from numpy.typing import NDArray
 
+from rank_math.choices import Intervals
 from rank_math.draws.analytic import WIDTH, Gaussian, linearize
 from rank_math.draws.plain import STACK_LIMIT, Plain
 from rank_math.draws.sample import LANES, Columns, Sample, Strategy, lay_out
 from rank_math.draws.widen import support
-from rank_math.model import Chain, Evidence, Floats, Intervals, MethodError, Solution
 from rank_math.threads import cores, serial_blas
+from rank_math.types import Chain, Evidence, Floats, MethodError, Solution
 
 # Below this many random numbers and products, the twin is done before Numba would have loaded.
 TINY_JOB = 1e7

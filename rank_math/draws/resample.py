@@ -7,8 +7,8 @@ import numpy as np
 
 from rank_math.draws.packed import pack_like, unpack
 from rank_math.draws.sample import Columns, Sample
-from rank_math.model import Chain, Floats
 from rank_math.scaling import scale_cells
+from rank_math.types import Chain, Floats
 
 # Gamma(a) is Gamma(a + 1) times U^(1/a), which underflows for a tiny a. So that factor is held
 # above a U² exp(LOG_FLOOR): still negligible beside a itself, and still random.

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.sparse import csr_array
 
-from rank_math.model import Chain, Evidence, Floats, Ints, Records, Sparse
+from rank_math.types import Chain, Evidence, Floats, Ints, Records, Sparse
 
 Index: TypeAlias = NDArray[np.int32]
 # One column per draw. Single precision on the tuned path, double on the plain one.

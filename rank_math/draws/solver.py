@@ -10,7 +10,7 @@ from rank_math.draws import kernel
 from rank_math.draws.lanes import rows
 from rank_math.draws.resample import Batch
 from rank_math.draws.sample import LANES, Columns, Sample, Strategy
-from rank_math.model import Mask
+from rank_math.types import Mask
 
 # The relative error allowed in each score of a draw: this, or less where draws hardly differ.
 TOLERANCE, TOLERANCE_OF_SPREAD = 1e-3, 0.01

@@ -12,7 +12,7 @@ from rank_math.draws.lanes import rows
 from rank_math.draws.resample import Batch
 from rank_math.draws.sample import LANES, Sample, Strategy
 from rank_math.draws.solver import MAX_CYCLES, Solver
-from rank_math.model import Chain, Floats
+from rank_math.types import Chain, Floats
 
 # The chain between groups is dense, so this bounds its memory.
 MAX_GROUPS = 1_024

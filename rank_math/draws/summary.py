@@ -10,9 +10,9 @@ from rank_math.draws.analytic import Gaussian
 from rank_math.draws.compare import Ranks, pairwise, tiers
 from rank_math.draws.plan import Draws, Plan
 from rank_math.draws.widen import LEVEL, TAIL, reach
-from rank_math.model import Floats, Ints
 from rank_math.ranks import ranks as rank_scores
 from rank_math.threads import in_slices
+from rank_math.types import Floats, Ints
 
 # Fewer draws than this leave the ends of an interval to chance.
 ENOUGH_DRAWS = 1_000

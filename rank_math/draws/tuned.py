@@ -8,7 +8,7 @@ from rank_math.draws.plain import solve_exactly
 from rank_math.draws.resample import Batch, resample
 from rank_math.draws.sample import LANES, Columns, Sample, Strategy
 from rank_math.draws.solver import Solver
-from rank_math.model import Floats
+from rank_math.types import Floats
 
 
 class Tuned:

@@ -25,7 +25,7 @@ from rank_math.draws.lanes import (
 )
 from rank_math.draws.resample import LOG_FLOOR
 from rank_math.draws.sample import Columns, Index
-from rank_math.model import Floats, Ints
+from rank_math.types import Floats, Ints
 
 # Up to here, a whole shape is quickest as minus the log of a product of uniforms.
 PRODUCT_LIMIT = 10

@@ -10,7 +10,7 @@ from scipy.sparse import csr_array
 from scipy.special import stdtrit
 
 from rank_math.draws.sample import Index, Sample
-from rank_math.model import Chain, Floats
+from rank_math.types import Chain, Floats
 
 LEVEL = 0.95
 TAIL = (1 - LEVEL) / 2

@@ -8,7 +8,7 @@ from scipy import stats
 import footvote
 from benchmarks.common import fit, survey
 from rank_math.draws import Draws, Plan, summarize
-from tests.draws.cases import cells, games
+from tests.rank_math.draws.cases import cells, games
 
 
 def gaussian(n, gap, sd, draws=4_000):

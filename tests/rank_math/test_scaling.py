@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 from scipy.sparse import csr_array
 
-from rank_math.model import MethodError
 from rank_math.scaling import scale, scale_cells
-from tests.math.chains import NAMES, demo_evidence, paper, scores_of
+from rank_math.types import MethodError
+from tests.rank_math.chains import NAMES, demo_evidence, paper, scores_of
 
 
 @pytest.mark.parametrize("scaling", ["ratio", "length", "none"])

@@ -7,8 +7,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from rank_math.connect import Unrankable, select, thin
-from rank_math.model import Records
-from tests.math.chains import evidence_of, scores_of
+from rank_math.types import Records
+from tests.rank_math.chains import evidence_of, scores_of
 
 
 def losses(n, **cells):

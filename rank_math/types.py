@@ -7,16 +7,13 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.sparse import csr_array
 
+from rank_math.choices import Scaling
+
 Floats: TypeAlias = NDArray[np.float64]
 Ints: TypeAlias = NDArray[np.int64]
 Mask: TypeAlias = NDArray[np.bool_]
 Sparse: TypeAlias = "csr_array[np.float64]"
 
-Scaling: TypeAlias = Literal["ratio", "length", "bound", "none"]
-Solver: TypeAlias = Literal["auto", "power"]
-Intervals: TypeAlias = Literal["bootstrap", "beta", "analytic", "none"]
-Convention: TypeAlias = Literal["auto", "wilson", "parchment"]
-Truncation: TypeAlias = Literal["renormalize", "leak"]
 
 # Above this many alternatives nothing builds a dense n-by-n matrix.
 DENSE_LIMIT = 5_000

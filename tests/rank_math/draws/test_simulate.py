@@ -9,7 +9,7 @@ from footvote import simulate as simulating
 from footvote.errors import UsageError
 from footvote.simulate import simulate
 from rank_math.market import market
-from rank_math.model import Evidence
+from rank_math.types import Evidence
 
 
 def test_the_truth_is_the_score_of_the_expected_counts():

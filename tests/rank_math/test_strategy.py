@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 
 from rank_math import strategy
-from rank_math.model import MethodError
 from rank_math.solve import solve
 from rank_math.strategy import leave_to_draw_level, respond, stay_elasticities
-from tests.math.chains import (
+from rank_math.types import MethodError
+from tests.rank_math.chains import (
     NAMES,
     chain_of,
     demo_evidence,

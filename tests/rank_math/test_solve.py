@@ -7,9 +7,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from rank_math import solve as solver
-from rank_math.model import MethodError
 from rank_math.solve import solve
-from tests.math.chains import ROOT, chain_of, dense_scores, paper, paper_chain, random_chain
+from rank_math.types import MethodError
+from tests.rank_math.chains import ROOT, chain_of, dense_scores, paper, paper_chain, random_chain
 
 seeds = st.integers(0, 10**6)
 

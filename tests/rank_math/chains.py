@@ -8,8 +8,8 @@ from scipy.sparse import csr_array
 
 from rank_math.convention import invert
 from rank_math.estimate import estimate
-from rank_math.model import Evidence
 from rank_math.solve import solve
+from rank_math.types import Evidence
 
 ROOT = Path(__file__).parents[2]
 

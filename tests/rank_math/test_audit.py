@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 from rank_math.audit import audit
-from rank_math.model import Solution
 from rank_math.solve import solve
-from tests.math.chains import random_chain
+from rank_math.types import Solution
+from tests.rank_math.chains import random_chain
 
 
 def failed(chain, solution):

@@ -11,8 +11,8 @@ from benchmarks.common import fit, survey
 from rank_math.draws import solver
 from rank_math.draws.plain import solve_exactly
 from rank_math.draws.tuned import Tuned
-from rank_math.model import DENSE_LIMIT, MethodError
-from tests.draws.cases import cells, games, log_draws
+from rank_math.types import DENSE_LIMIT, MethodError
+from tests.rank_math.draws.cases import cells, games, log_draws
 
 
 def blocks(size, link):

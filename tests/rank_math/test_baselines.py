@@ -7,8 +7,8 @@ import pytest
 from rank_math import holdout
 from rank_math.baselines import bradley_terry, pagerank
 from rank_math.connect import select
-from rank_math.model import MethodError, Records
-from tests.math.chains import dense_scores, evidence_of
+from rank_math.types import MethodError, Records
+from tests.rank_math.chains import dense_scores, evidence_of
 
 
 def pair_counts(seed, n=8):

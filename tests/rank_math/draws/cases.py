@@ -8,7 +8,7 @@ from scipy.sparse import csr_array
 from benchmarks import fields
 from benchmarks.common import fit, survey
 from rank_math.draws import draw
-from rank_math.model import Evidence, Records
+from rank_math.types import Evidence, Records
 
 
 def cells(counts, stayed=500.0, left=500.0):

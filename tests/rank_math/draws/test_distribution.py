@@ -12,8 +12,8 @@ from benchmarks.common import fit, survey
 from benchmarks.coverage import measure
 from rank_math.draws.plain import Plain
 from rank_math.draws.resample import resample
-from rank_math.model import MethodError
-from tests.draws.cases import cells, each_kind, games, log_draws
+from rank_math.types import MethodError
+from tests.rank_math.draws.cases import cells, each_kind, games, log_draws
 
 KINDS = each_kind()
 SMOOTH = {k: v for k, v in each_kind(40_000).items() if "leak" not in k and "bound" not in k}
