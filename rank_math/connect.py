@@ -8,10 +8,9 @@ import numpy as np
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import connected_components, dijkstra
 
+from rank_math.support import thin as thin  # until its callers have moved
 from rank_math.types import Evidence, Floats, Ints, Mask, MethodError, Records, Sparse
 
-# Fewer observations than this cannot carry an interval.
-THIN = 10
 # What an unbeaten group is taken to have lost, in all.
 BACKFLOW = 0.5
 
@@ -37,12 +36,17 @@ class Unrankable(MethodError):
 
 @dataclass(frozen=True)
 class Selection:
-    """Indices ascend. `unbeaten` and `evidence` cover the ranked alone, in that order."""
+    """Indices ascend. The masks and `evidence` cover the ranked alone, in that order.
+
+    A group that never loses to the main one is `unbeaten`. In games and ballots that goes only to
+    those with no loss at all, and the rest of the group has `assumed_loss`.
+    """
 
     ranked: Ints
     never_chosen: Ints
     disconnected: Ints
     unbeaten: Mask
+    assumed_loss: Mask
     evidence: Evidence
 
 
@@ -69,26 +73,16 @@ def select(evidence: Evidence, eligible: Mask, *, leak: bool = False) -> Selecti
         if evidence.leaked is not None:
             leaked += evidence.leaked[ranked]
     backflow = _backflow(_among(observed, ranked), group[reached], depth[reached])
+    apart = depth[reached] > 0
+    lost = (observed.sum(axis=1)[ranked] > 0) & (evidence.stay_model in ("games", "ballots"))
     return Selection(
         ranked=ranked,
         never_chosen=candidates[~reached & linked],
         disconnected=candidates[~linked],
-        unbeaten=depth[reached] > 0,
+        unbeaten=apart & ~lost,
+        assumed_loss=apart & lost,
         evidence=replace(_restrict(evidence, ranked), backflow=backflow, leaked=leaked),
     )
-
-
-def thin(evidence: Evidence) -> Mask:
-    """Who has too few wins, or too few losses, for an interval to be trusted."""
-    if evidence.stay_model == "exact":
-        return np.zeros(evidence.n, dtype=bool)
-    counts = evidence.observed()
-    # One ballot is a win over many candidates, so the approvals are what was observed.
-    wins = evidence.stayed if evidence.stay_model == "ballots" else counts.sum(axis=0)
-    losses = evidence.left
-    if evidence.stay_model == "games":
-        losses = counts.sum(axis=1) + (0 if evidence.leaked is None else evidence.leaked)
-    return np.asarray(np.minimum(wins, losses) < THIN - 1e-9)
 
 
 def _among(counts: Sparse, members: Ints) -> Sparse:

@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from rank_math.connect import Unrankable, select, thin
+from rank_math.connect import Unrankable, select
 from rank_math.types import Records
 from tests.rank_math.chains import evidence_of, scores_of
 
@@ -83,16 +83,16 @@ def test_nobody_vanishes_and_everyone_ranked_gets_a_score(seed):
     assert scores_of(chosen.evidence).min() > 0
 
 
-@pytest.mark.parametrize(
-    ("stay_model", "expected"),
-    [
-        ("binomial", [False, True, True]),
-        ("games", [False, False, True]),
-        ("ballots", [True, True, False]),
-        ("exact", [False, False, False]),
-    ],
-)
-def test_thin_counts_what_was_observed(stay_model, expected):
-    counts = [[0, 10, 9], [10, 0, 0], [30, 0, 0]]
-    evidence = evidence_of(counts, [9, 50, 50], [10, 9, 50], stay_model=stay_model)
-    assert list(thin(evidence)) == expected
+@pytest.mark.parametrize("stay_model", ["games", "ballots"])
+def test_whoever_lost_is_not_unbeaten(stay_model):
+    # a and b are the main group; c beat b, d beat c, and e beat b but lost to f, who is left out.
+    evidence = replace(losses(6, ab=1, ba=1, bc=1, cd=1, be=1, ef=1), stay_model=stay_model)
+    chosen = select(evidence, np.arange(6) < 5)
+    assert list(np.flatnonzero(chosen.unbeaten)) == [3]
+    assert list(np.flatnonzero(chosen.assumed_loss)) == [2, 4]
+
+
+def test_colleges_that_lose_only_to_each_other_are_an_unbeaten_group():
+    chosen = everyone(losses(4, ab=9, ba=9, cd=1, dc=1, ac=3))
+    assert list(chosen.unbeaten) == [False, False, True, True]
+    assert not chosen.assumed_loss.any()
