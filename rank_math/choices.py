@@ -3,6 +3,7 @@
 from typing import Literal, TypeAlias
 
 Scaling: TypeAlias = Literal["ratio", "length", "bound", "respondents", "none"]
+Estimator: TypeAlias = Literal["paper", "pooled"]
 Solver: TypeAlias = Literal["auto", "power"]
 Intervals: TypeAlias = Literal["bootstrap", "beta", "analytic", "none"]
 Convention: TypeAlias = Literal["auto", "wilson", "parchment"]

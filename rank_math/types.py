@@ -1,19 +1,22 @@
 """What the steps hand to each other: evidence, the chain estimated from it, and its solution."""
 
-from dataclasses import dataclass, field
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 from typing import Literal, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy.sparse import csr_array
 
-from rank_math.choices import Scaling
+from rank_math.choices import Estimator, Scaling
 
 Floats: TypeAlias = NDArray[np.float64]
 Ints: TypeAlias = NDArray[np.int64]
 Mask: TypeAlias = NDArray[np.bool_]
 Sparse: TypeAlias = "csr_array[np.float64]"
-
+Index: TypeAlias = NDArray[np.int32]
+# One column per draw, in single or double precision.
+Columns: TypeAlias = NDArray[np.floating]
 
 # Above this many alternatives nothing builds a dense n-by-n matrix.
 DENSE_LIMIT = 5_000
@@ -28,7 +31,8 @@ class Records:
     """Observations that feed several cells at once: a student, a game, a ballot.
 
     Entry e adds `copies[record[e]] * amount[e]` to N[source[e], target[e]]. Identical records
-    may be stored once, with their number in `copies`.
+    may be stored once, with their number in `copies`. All the entries of a student have the same
+    target, and that student's survey weight as their `amount`.
     """
 
     record: Ints
@@ -36,6 +40,23 @@ class Records:
     target: Ints
     amount: Floats
     copies: Floats
+
+    def among(self, place: Ints) -> "Records | None":
+        """The entries between those whose new number, `place`, is not -1. None if there is none."""
+        source, target = place[self.source], place[self.target]
+        keep = (source >= 0) & (target >= 0)
+        used, record = np.unique(self.record[keep], return_inverse=True)
+        if len(used) == 0:
+            return None
+        return Records(record, source[keep], target[keep], self.amount[keep], self.copies[used])
+
+
+@dataclass(frozen=True)
+class Respondents:
+    """The surveyed students who enrolled at each college, whether or not they declined any."""
+
+    total: Floats  # of their weights
+    squares: Floats  # of their weights, summed
 
 
 @dataclass(frozen=True)
@@ -62,6 +83,11 @@ class Evidence:
     backflow: "Sparse | None" = None
     # Under truncation=leak: each row's count of losses to alternatives that are not ranked.
     leaked: Floats | None = None
+    # How many times the variance of a column of `counts` exceeds that of independent choices.
+    design_effect: float = 1.0
+    respondents: Respondents | None = None
+    # Attributes for estimator=pooled, by label. NaN where one is missing.
+    covariates: Mapping[str, Floats] = field(default_factory=dict)
 
     @property
     def n(self) -> int:
@@ -75,6 +101,39 @@ class Evidence:
             total = total + csr_array((weights, (r.source, r.target)), shape=(self.n, self.n))
         total.eliminate_zeros()
         return total
+
+    def among(self, members: Ints) -> "Evidence":
+        """The evidence about `members` alone, which ascend. Stays and sizes remain as they are."""
+        if len(members) == self.n:
+            return self
+        place = np.full(self.n, -1)
+        place[members] = np.arange(len(members))
+        asked = self.respondents
+        return replace(
+            self,
+            counts=self.counts[members][:, members],
+            stayed=self.stayed[members],
+            left=self.left[members],
+            size=None if self.size is None else self.size[members],
+            records=self.records and self.records.among(place),
+            backflow=None if self.backflow is None else self.backflow[members][:, members],
+            leaked=None if self.leaked is None else self.leaked[members],
+            respondents=asked and Respondents(asked.total[members], asked.squares[members]),
+            covariates={label: values[members] for label, values in self.covariates.items()},
+        )
+
+
+@dataclass(frozen=True)
+class Regression:
+    """The logistic regression behind estimator=pooled."""
+
+    covariates: tuple[str, ...]
+    # For each covariate: the change in log odds of being chosen, per unit.
+    estimate: Floats
+    std_error: Floats
+    strength: Floats  # θ, with mean 0
+    tau: float  # the standard deviation of θ about what the covariates predict
+    kappa: float  # the regression counts as this many students in each pair
 
 
 @dataclass(frozen=True)
@@ -91,6 +150,8 @@ class Chain:
     kept: Floats | None = None
     # How many cells scaling=bound handed over to scaling=length.
     fallbacks: int = 0
+    estimator: Estimator = "paper"
+    regression: Regression | None = None
 
     def matrix(self) -> Sparse:
         """P, the diagonal included."""

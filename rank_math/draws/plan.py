@@ -49,6 +49,11 @@ class Plan:
     width: int  # draws in a batch
     strategy: Strategy | None = None  # the plain twin needs none
 
+    @property
+    def deviation(self) -> Floats | None:
+        """The standard deviation of each log score, where it is known without drawing."""
+        return self.model.deviation if isinstance(self.model, Gaussian) else None
+
 
 @dataclass(frozen=True)
 class Draws:
