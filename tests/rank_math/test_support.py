@@ -138,6 +138,6 @@ def test_students_who_hold_nearly_every_offer_make_no_hub():
 
 
 @pytest.mark.parametrize("seed", range(4))
-def test_a_general_survey_of_eight_colleges_has_no_hub(seed):
+def test_a_general_survey_of_twelve_colleges_has_no_hub(seed):
     rng = np.random.default_rng(seed)
-    assert support.hubs(market(8, rng).survey(3_000, rng).evidence(by_student=True)) == {}
+    assert support.hubs(market(12, rng).survey(3_000, rng).evidence(by_student=True)) == {}
