@@ -16,7 +16,7 @@ definitions:
 deployments:
   - name: nightly
     description: Ingest what is new in the inbox, and publish if the inputs have changed.
-    entrypoint: flows.refresh.refresh
+    entrypoint: footvote.flows.refresh.refresh
     work_pool: *pool
     concurrency_limit: 1
     schedules:
@@ -25,7 +25,7 @@ deployments:
 
   - name: on-snapshot
     description: The same refresh, whenever a footvote.snapshot.landed event arrives.
-    entrypoint: flows.refresh.refresh
+    entrypoint: footvote.flows.refresh.refresh
     work_pool: *pool
     concurrency_limit: 1
     triggers:
@@ -35,12 +35,12 @@ deployments:
 
   - name: backfill
     description: Build the ranking as it stood on given dates. The current version stays.
-    entrypoint: flows.backfill.backfill
+    entrypoint: footvote.flows.backfill.backfill
     work_pool: *pool
     concurrency_limit: 1
 
   - name: whatif
     description: Rank a scenario beside the current version, and keep it if it has a name.
-    entrypoint: flows.whatif.whatif
+    entrypoint: footvote.flows.whatif.whatif
     work_pool: *pool
     concurrency_limit: 1

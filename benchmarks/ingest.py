@@ -14,7 +14,9 @@ from time import perf_counter
 import duckdb
 
 from benchmarks.common import alone, peak_gigabytes, verdict
-from footvote.reading import ReadOptions, accept, read
+from footvote.core.read_options import ReadOptions
+from footvote.ingest.parsed import accept
+from footvote.ingest.reader import read
 
 
 def write_offers(path: Path, offers: int) -> None:

@@ -11,8 +11,8 @@ import pandas as pd
 
 from benchmarks.common import fit, survey, timed, verdict
 from footvote.kinds import KINDS
-from footvote.model import Model
-from footvote.strategy.tables import elasticity_tables
+from footvote.scoring.elasticities import elasticity_tables
+from footvote.scoring.model import Model
 from rank_math.baselines import bradley_terry, pagerank
 from rank_math.strategy import second_eigenvalue
 

@@ -3,18 +3,17 @@
 from datetime import date
 from pathlib import Path
 
-from prefect import flow
-
-from flows.ranking import rank
-from footvote.errors import DataError
+from footvote.core.errors import DataError
+from footvote.flows.ranking import rank
 from footvote.refresh.backfill import Backfill
+from footvote.tasks.intake import merge_as_of
+from footvote.tasks.publishing import publish_backfill
+from footvote.tasks.step import flow
 from footvote.warehouse.layout import locate
 from footvote.warehouse.writer import writing
-from tasks.intake import merge_as_of
-from tasks.publishing import publish_backfill
 
 
-@flow(name="backfill", persist_result=False)
+@flow("backfill")
 def backfill(
     dates: list[date], warehouse: Path | None = None, dask: str | None = None
 ) -> dict[str, int | None]:

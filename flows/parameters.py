@@ -1,50 +1,40 @@
 """The typed parameters that Prefect shows and validates. Each key is a flag of the command."""
 
-from typing import Literal
+from typing import TYPE_CHECKING, Annotated, Any, Literal, TypeAlias, cast
 
-from pydantic import ConfigDict, with_config
+from pydantic import ConfigDict, Field, with_config
 from typing_extensions import TypedDict
 
-from rank_math.choices import Convention, Intervals, Scaling, Solver, Truncation
+from footvote.core.options import Options
+from footvote.core.read_options import ReadOptions
+from footvote.core.settings import Settings
+
+_NO_OTHER_KEYS = with_config(ConfigDict(extra="forbid"))
 
 
-@with_config(ConfigDict(extra="forbid"))
-class SettingsChanges(TypedDict, total=False):
-    """Settings to change. The word `none` clears an optional one."""
-
-    scaling: Scaling
-    intervals: Intervals
-    draws: int
-    seed: int
-    convention: Convention
-    truncation: Truncation
-    solver: Solver
-    only: list[str] | str
-    top: int | str
-    since: str | int
-    until: str | int
-    half_life: float | str
-    weights: dict[str, float] | Literal["none"]
+def _changes_to(options: type[Options], name: str, doc: str) -> Any:
+    keys: dict[str, Any] = {
+        key: Annotated[option.values.given | Literal["none"], Field(description=option.help)]
+        for key, option in options.declared().items()
+    }
+    made = cast("Any", TypedDict)(name, keys, total=False)
+    made.__doc__ = doc
+    return _NO_OTHER_KEYS(made)
 
 
-@with_config(ConfigDict(extra="forbid"))
-class ReadingChanges(TypedDict, total=False):
-    """How to read new files. The word `none` clears an option."""
-
-    kind: str
-    column: dict[str, str] | Literal["none"]
-    transpose: bool
-    sample_size: float | Literal["none"]
-    skip_bad_rows: bool
-    sheet: str
-    encoding: str
-    decimal: Literal["point", "comma", "none"]
-    unit: Literal["fraction", "percent", "none"]
-    date_order: Literal["dmy", "mdy", "none"]
-    decision: dict[str, str] | Literal["none"]
+if TYPE_CHECKING:
+    SettingsChanges: TypeAlias = dict[str, Any]
+    ReadingChanges: TypeAlias = dict[str, Any]
+else:
+    SettingsChanges = _changes_to(
+        Settings, "SettingsChanges", "Settings to change. The word `none` clears one."
+    )
+    ReadingChanges = _changes_to(
+        ReadOptions, "ReadingChanges", "How to read new files. The word `none` clears an option."
+    )
 
 
-@with_config(ConfigDict(extra="forbid"))
+@_NO_OTHER_KEYS
 class ScenarioChanges(TypedDict, total=False):
     """New figures by name. A key of `shares` is `A,B`, and its value the share who choose A."""
 

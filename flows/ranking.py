@@ -1,9 +1,9 @@
 """The tasks that every flow runs between merged inputs and a ranking."""
 
-from footvote.compute import Build
-from tasks import cluster
-from tasks.ranking import audit, estimate_p, monte_carlo, solve, summarize
-from tasks.step import Parcel
+from footvote.refresh.build import Build
+from footvote.tasks import cluster
+from footvote.tasks.ranking import audit, estimate_p, monte_carlo, solve, summarize
+from footvote.tasks.step import Parcel
 
 # Each uses every core; a few let the run's page show progress.
 _LOCAL_CHUNKS = 2

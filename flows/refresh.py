@@ -2,18 +2,17 @@
 
 from pathlib import Path
 
-from prefect import flow
-
-from flows.parameters import ReadingChanges, SettingsChanges
-from flows.ranking import rank
-from footvote.errors import DataError
+from footvote.core.errors import DataError
+from footvote.flows.parameters import ReadingChanges, SettingsChanges
+from footvote.flows.ranking import rank
 from footvote.refresh.request import Outcome, Request
 from footvote.refresh.run import begin
-from tasks.intake import check_changes, ingest, invert_wilson, merge, validate
-from tasks.publishing import announce, announce_rejection, publish, write_report
+from footvote.tasks.intake import check_changes, ingest, invert_wilson, merge, validate
+from footvote.tasks.publishing import announce, announce_rejection, publish, write_report
+from footvote.tasks.step import flow
 
 
-@flow(name="refresh", persist_result=False)
+@flow("refresh")
 def refresh(
     paths: list[Path] | None = None,
     warehouse: Path | None = None,

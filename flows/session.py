@@ -13,11 +13,14 @@ from contextlib import contextmanager, suppress
 from importlib import import_module
 from typing import IO
 
+import footvote.tasks  # noqa: F401  (sets the environment that Prefect reads)
+
+# isort: split
 import httpx
 from prefect.settings import PREFECT_API_URL, temporary_settings
 
-from footvote.errors import FootvoteError
-from footvote.progress import current
+from footvote.core.errors import FootvoteError
+from footvote.core.progress import current
 
 _DRAIN_SECONDS = 30
 # The server answers 503 while its SQLite is busy.
@@ -53,7 +56,7 @@ def session(*, debug: bool = False, preload: str | None = None) -> Iterator[None
 
 
 def _load(module: str | None, debug: bool) -> None:
-    import_module("flows.refresh")
+    import_module("footvote.flows.refresh")
     if module:
         import_module(module)
     # Otherwise each full collection walks all that was imported, for a third of a second.
@@ -89,8 +92,14 @@ def _own_server() -> Iterator[tuple[str, subprocess.Popen[bytes], IO[bytes]]]:
         with socket.create_server(("127.0.0.1", 0)) as listener:
             url = f"http://127.0.0.1:{listener.getsockname()[1]}/api"
             process = subprocess.Popen(
-                # -P keeps a `flows` folder of the user's off the import path.
-                [sys.executable, "-P", "-m", "flows.temporary_server", str(listener.fileno())],
+                # -P keeps the user's own modules off the import path.
+                [
+                    sys.executable,
+                    "-P",
+                    "-m",
+                    "footvote.flows.temporary_server",
+                    str(listener.fileno()),
+                ],
                 stdin=subprocess.PIPE,
                 stdout=log,
                 stderr=log,
@@ -129,7 +138,7 @@ def _drain() -> None:
 
 
 def _wait_for_records(url: str) -> None:
-    from tasks import step
+    from footvote.tasks import step
 
     deadline = time.monotonic() + _DRAIN_SECONDS
     with suppress(httpx.HTTPError):

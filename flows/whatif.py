@@ -3,13 +3,12 @@
 from pathlib import Path
 from typing import Any
 
-from prefect import flow
+from footvote.flows.parameters import ScenarioChanges
+from footvote.tasks.scenario import rank_scenario, save
+from footvote.tasks.step import flow
 
-from flows.parameters import ScenarioChanges
-from tasks.scenario import rank_scenario, save
 
-
-@flow(name="whatif", persist_result=False)
+@flow("whatif")
 def whatif(
     changes: ScenarioChanges,
     save_as: str | None = None,

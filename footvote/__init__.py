@@ -6,12 +6,10 @@ The names in `__all__` are the library's public interface. The submodules are no
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from footvote.errors import DataError, DataWarning, FootvoteError, UsageError, WarehouseError
+from footvote.core.errors import DataError, DataWarning, FootvoteError, UsageError, WarehouseError
 
 if TYPE_CHECKING:
-    from footvote.api import rank
-    from footvote.ranking import Ranking
-    from footvote.warehouse.reader import load
+    from footvote.api import Ranking, load, rank
 
 __all__ = [
     "DataError",
@@ -24,13 +22,11 @@ __all__ = [
     "rank",
 ]
 
-# Loaded on first use, so that `footvote --help` does not wait for pandas and SciPy.
-_HOMES = {"rank": "api", "Ranking": "ranking", "load": "warehouse.reader"}
-
 
 def __getattr__(name: str) -> Any:
-    if name in _HOMES:
-        return getattr(import_module(f"footvote.{_HOMES[name]}"), name)
+    # Loaded on first use, so that `footvote --help` does not wait for pandas and SciPy.
+    if name in ("Ranking", "load", "rank"):
+        return getattr(import_module("footvote.api"), name)
     raise AttributeError(f"module 'footvote' has no attribute {name!r}")
 
 

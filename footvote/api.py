@@ -1,106 +1,93 @@
-"""Ranking once, with no warehouse and no Prefect."""
+"""The front door: rank once with no warehouse and no Prefect, or load a published ranking."""
 
-import dataclasses
 import os
 import warnings
-from collections.abc import Iterable, Mapping, Sequence
-from pathlib import Path
-from typing import Any, TypeAlias
+from collections.abc import Iterable, Mapping
+from typing import Any
 
 import pandas as pd
 
-from footvote.compute import compute
-from footvote.errors import DataError, DataWarning, UsageError, combined
-from footvote.inputs import Inputs
-from footvote.inversion import invert
-from footvote.merge import merge
-from footvote.notes import Note
-from footvote.progress import current
-from footvote.ranking import Ranking
-from footvote.reading import ReadOptions, accept, read
-from footvote.samples import sample_notes
-from footvote.settings import Settings
-from footvote.snapshot import Loaded, Snapshot, now
-from footvote.sources import DEFAULT_SOURCE, find_files
-from footvote.warehouse.disk import file_hash
-
-Source: TypeAlias = str | os.PathLike[str] | pd.DataFrame
+from footvote.core.errors import DataWarning
+from footvote.core.read_options import split_options
+from footvote.inputs.gather import Given, gather
+from footvote.report import notebook
+from footvote.scoring.dimensions import add_dimensions
+from footvote.scoring.result import Result
+from footvote.scoring.stages import compute
+from footvote.strategy.compare import Comparison, compare
+from footvote.strategy.explain import Explanation, effects, explain
+from footvote.strategy.scenario import Figures, Scenario, whatif
+from footvote.strategy.value import Valuation, value
+from footvote.warehouse.layout import locate
+from footvote.warehouse.reader import Warehouse
 
 
-def rank(*sources: Source, **settings: Any) -> Ranking:
-    """Rank from files, folders or DataFrames, which all count together.
+class Ranking(Result):
+    """A ranking's tables, and the questions that can be asked of it."""
+
+    def explain(self, name: str, overtake: str | None = None, steps: int = 3) -> Explanation:
+        """Where one score comes from, and what would move it."""
+        return explain(self, name, overtake, steps)
+
+    def effects(self, source: str, target: str) -> pd.DataFrame:
+        """The percent change in every score if `source` sends 1% more to `target`."""
+        return effects(self, source, target)
+
+    def whatif(
+        self,
+        *,
+        yields: Figures | None = None,
+        admitted: Figures | None = None,
+        enrolled: Figures | None = None,
+        shares: Mapping[Any, float | str] | None = None,
+        drop: Iterable[str] = (),
+    ) -> Scenario:
+        """Rank again with changes: `yields={"Caltech": "70%"}`, `shares={("MIT", "Yale"): 0.6}`."""
+        return whatif(
+            self, yields=yields, admitted=admitted, enrolled=enrolled, shares=shares, drop=drop
+        )
+
+    def value(self, attribute: str) -> Valuation:
+        """Who scores more, and who less, than an attribute such as tuition predicts."""
+        return value(self, attribute)
+
+    def compare(self, weights: Figures | None = None) -> Comparison:
+        """The ranking beside its baselines, and how well each predicts held-out choices."""
+        return compare(self, weights)
+
+    def plot(self, top: int = 50) -> Any:
+        """The best scores with their intervals, as a Plotly figure."""
+        return notebook.plot(self, top)
+
+    def _repr_html_(self) -> str:
+        return notebook.as_html(self)
+
+    def __repr__(self) -> str:
+        shown = self.table[["rank", "name", "score", "score_low", "score_high", "flags"]]
+        lines = [shown.dropna(axis=1, how="all").to_string(index=False, max_rows=60)]
+        return "\n".join(lines + [str(note) for note in self.notes if note.level == "warning"])
+
+
+def rank(*sources: Given, **settings: Any) -> Ranking:
+    """Rank from files, folders, URLs or DataFrames, which all count together.
 
     The settings and reading options are those of the command, by name: `scaling="none"`,
     `draws=2000`, `column={"college": "Institution"}`. Bad data raises `DataError`. Whatever
     should be seen before publishing is raised as a `DataWarning`, and kept in `.notes`.
     """
-    chosen, options = split_options(settings)
-    ranking = compute(gather(sources, options, chosen), chosen)
+    ranking = rank_quietly(sources, settings)
     for note in ranking.notes:
         if note.level == "warning":
             warnings.warn(note.text, DataWarning, stacklevel=2)
     return ranking
 
 
-def split_options(given: Mapping[str, Any]) -> tuple[Settings, ReadOptions]:
-    reading = {f.name for f in dataclasses.fields(ReadOptions)}
-    settings = Settings().updated({k: v for k, v in given.items() if k not in reading})
-    return settings, ReadOptions(**{k: v for k, v in given.items() if k in reading})
+def rank_quietly(files: Iterable[Given], keywords: Mapping[str, Any]) -> Ranking:
+    """`rank` for a caller that shows the notes itself."""
+    settings, options = split_options(keywords)
+    return Ranking.of(add_dimensions(compute(gather(list(files), options, settings), settings)))
 
 
-def gather(
-    sources: Sequence[Source],
-    options: ReadOptions,
-    settings: Settings,
-) -> Inputs:
-    """Read and merge. The faults of all the files are raised together."""
-    progress = current()
-    files, notes = find_files(_paths(sources))
-    items: list[tuple[Path | pd.DataFrame, str, str]] = [(f.path, f.label, f.source) for f in files]
-    items += [
-        (source, f"DataFrame {position}", DEFAULT_SOURCE)
-        for position, source in enumerate(sources, 1)
-        if isinstance(source, pd.DataFrame)
-    ]
-    if not items:
-        raise DataError("There are no data files to rank. Name files, or a folder that has some.")
-    loaded, errors, moment = [], [], now()
-    first: dict[tuple[str, str], str] = {}
-    for number, (item, label, source) in enumerate(items, 1):
-        progress.step(f"Reading {label}")
-        try:
-            parsed = accept(read(item, options, label), options)
-            digest = file_hash(item) if isinstance(item, Path) and item.is_file() else ""
-            if (
-                digest
-                and parsed.kind.field
-                and (twin := first.setdefault((source, digest), label)) != label
-            ):
-                notes.append(Note(f"Skipped {label}: it is the same as {twin}."))
-                continue
-            snapshot = Snapshot(
-                snapshot=number,
-                file=label,
-                kind=parsed.kind.name,
-                source=source,
-                as_of=moment,
-                content_hash=digest,
-                read_with=dataclasses.asdict(options),
-                notes=(*parsed.notes, *(sample_notes(item) if isinstance(item, Path) else ())),
-            )
-            loaded.append(invert(Loaded(snapshot, parsed.rows), settings.convention))
-        except DataError as error:
-            errors.append(error)
-    if errors:
-        raise combined(errors)
-    progress.step("Merging")
-    inputs = merge(loaded)
-    return dataclasses.replace(inputs, notes=(*notes, *inputs.notes))
-
-
-def _paths(sources: Iterable[Source]) -> Iterable[Path]:
-    for source in sources:
-        if isinstance(source, str | os.PathLike):
-            yield Path(source).expanduser()
-        elif not isinstance(source, pd.DataFrame):
-            raise UsageError(f"A source is a path or a DataFrame, not a {type(source).__name__}.")
+def load(warehouse: str | os.PathLike[str] | None = None, version: int | None = None) -> Ranking:
+    """A published ranking: the current version, unless another is named."""
+    return Ranking.of(Warehouse.open(locate(warehouse)).result(version))

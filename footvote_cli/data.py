@@ -5,8 +5,8 @@ from typing import Annotated, Any
 
 import typer
 
-from footvote.errors import UsageError
-from footvote.notes import Note, plural
+from footvote.core.errors import UsageError
+from footvote.core.notes import Note, plural
 from footvote_cli import output
 from footvote_cli.history import open_warehouse
 from footvote_cli.options import (
@@ -67,8 +67,9 @@ def names(
 ) -> None:
     """List unmatched names with their nearest candidates, and draft an aliases file."""
     with output.showing_progress():
-        from footvote.api import gather, split_options
-        from footvote.names.review import review, write_draft
+        from footvote.core.read_options import split_options
+        from footvote.inputs.gather import gather
+        from footvote.inputs.names.review import review, write_draft
 
         settings, options = split_options(reading)
         table, share = review(gather(files, options, settings))
@@ -108,7 +109,7 @@ def simulate(
 ) -> None:
     """Write a simulated market with a known answer."""
     with output.showing_progress():
-        from footvote.simulate import simulate as write
+        from footvote.ingest.samples.simulate import simulate as write
 
         written = write(folder, colleges, students, seed)
     output.say(f"Wrote a simulated market: {', '.join(map(str, written))}.")

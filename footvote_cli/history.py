@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from footvote.errors import UsageError, WarehouseError
-from footvote.notes import Note, plural
+from footvote.core.errors import UsageError, WarehouseError
+from footvote.core.notes import Note, plural
 from footvote_cli import output
 from footvote_cli.options import DEFAULT_WAREHOUSE, FormatOption, WarehouseOption
 
@@ -150,7 +150,7 @@ def verify(
     warehouse: WarehouseOption = DEFAULT_WAREHOUSE,
 ) -> None:
     """Check every file's hash, and recompute a version if asked."""
-    from footvote.warehouse import verify as checks
+    from footvote.refresh import verify as checks
     from footvote.warehouse.writer import Transaction, writing
 
     with output.showing_progress():

@@ -8,8 +8,8 @@ from typing import Annotated
 
 import typer
 
-from footvote.errors import UsageError
-from footvote_cli import data, history, output, ranking, strategy
+from footvote.core.errors import UsageError
+from footvote_cli import data, history, output, rank, refresh, strategy
 
 app = typer.Typer(
     name="footvote",
@@ -19,7 +19,7 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for module in (ranking, data, strategy, history):
+for module in (rank, refresh, data, strategy, history):
     module.register(app)
 
 

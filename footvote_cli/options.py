@@ -8,7 +8,10 @@ from typing import Annotated, Any, Literal, TypeAlias
 
 import typer
 
-from footvote.errors import UsageError
+from footvote.core.errors import UsageError
+from footvote.core.options import CLEAR, Option, Options
+from footvote.core.read_options import ReadOptions
+from footvote.core.settings import Settings
 
 WarehouseOption: TypeAlias = Annotated[
     Path,
@@ -26,70 +29,7 @@ DaskOption: TypeAlias = Annotated[
     str | None, typer.Option(metavar="ADDRESS", help="Run the draws on this Dask cluster.")
 ]
 
-# For each flag: its type, its help, and the placeholder of its value.
-Group: TypeAlias = dict[str, tuple[Any, str, str | None]]
-
-SETTINGS: Group = {
-    "scaling": (
-        Literal["ratio", "length", "bound", "none"],
-        "How wins are scaled for size (default: ratio).",
-        None,
-    ),
-    "intervals": (
-        Literal["bootstrap", "beta", "analytic", "none"],
-        "How intervals are found (default: bootstrap).",
-        None,
-    ),
-    "draws": (int, "How many draws (default: 20000).", "N"),
-    "seed": (int, "The seed of the draws (default: 0).", "N"),
-    "convention": (
-        Literal["auto", "wilson", "parchment"],
-        "How published intervals were made (default: auto).",
-        None,
-    ),
-    "truncation": (
-        Literal["renormalize", "leak"],
-        "What becomes of losses to the unranked (default: renormalize).",
-        None,
-    ),
-    "solver": (Literal["auto", "power"], "power is the paper's iteration (default: auto).", None),
-    "only": (str, "Rank only those named in this file, one a line.", "FILE"),
-    "top": (str, "Rank only the best N.", "N"),
-    "since": (str, "Use games from this date or year on.", "DATE"),
-    "until": (str, "Use games up to this date or year.", "DATE"),
-    "half_life": (str, "Halve a game's weight at this age.", "DAYS"),
-    "weights": (list[str], "An attribute's weight in the weighted baseline. Repeatable.", "NAME=W"),
-}
-READING: Group = {
-    "kind": (str, "The kind of the files, where the header does not say.", "KIND"),
-    "column": (list[str], "Which header holds a field. Repeatable.", "FIELD=HEADER"),
-    "transpose": (bool, "Read a matrix the other way round.", None),
-    "sample_size": (str, "The survey size to assume for a bare share.", "N"),
-    "skip_bad_rows": (bool, "Leave out bad rows instead of rejecting the file.", None),
-    "sheet": (str, "The sheet of a workbook.", "NAME"),
-    "encoding": (str, "The code page of text that is not Unicode.", "NAME"),
-    "decimal": (
-        Literal["point", "comma", "none"],
-        "The decimal mark, where numbers do not show it.",
-        None,
-    ),
-    "unit": (
-        Literal["fraction", "percent", "none"],
-        "How shares are given, where they do not show it.",
-        None,
-    ),
-    "date_order": (
-        Literal["dmy", "mdy", "none"],
-        "Whether the day or the month comes first.",
-        None,
-    ),
-    "decision": (
-        list[str],
-        "How to read a decision: admitted or not-admitted. Repeatable.",
-        "TEXT=MEANING",
-    ),
-}
-_GROUPS = {"settings": SETTINGS, "reading": READING}
+_GROUPS: dict[str, type[Options]] = {"settings": Settings, "reading": ReadOptions}
 
 
 def with_flags(command: Callable[..., None]) -> Callable[..., None]:
@@ -98,25 +38,17 @@ def with_flags(command: Callable[..., None]) -> Callable[..., None]:
     The command receives each as a dict of the flags that were given.
     """
     signature = inspect.signature(command)
-    groups = {name: flags for name, flags in _GROUPS.items() if name in signature.parameters}
+    groups = {
+        name: kind.declared() for name, kind in _GROUPS.items() if name in signature.parameters
+    }
     parameters = [p for p in signature.parameters.values() if p.name not in groups]
-    for flags in groups.values():
-        for name, (kind, text, metavar) in flags.items():
-            option = typer.Option(help=text, metavar=metavar)
-            parameters.append(
-                inspect.Parameter(
-                    name,
-                    inspect.Parameter.KEYWORD_ONLY,
-                    default=None,
-                    annotation=Annotated[kind | None, option],
-                )
-            )
+    parameters += [_parameter(option) for group in groups.values() for option in group.values()]
 
     @functools.wraps(command)
     def wrapper(**given: Any) -> None:
-        for group, flags in groups.items():
-            values = {name: given.pop(name) for name in flags}
-            given[group] = {k: _value(k, v) for k, v in values.items() if v not in (None, [])}
+        for name, group in groups.items():
+            values = {key: given.pop(key) for key in group}
+            given[name] = {k: _value(group[k], v) for k, v in values.items() if v not in (None, [])}
         command(**given)
 
     wrapper.__signature__ = signature.replace(parameters=parameters)  # type: ignore[attr-defined]
@@ -124,16 +56,32 @@ def with_flags(command: Callable[..., None]) -> Callable[..., None]:
     return wrapper
 
 
-def _value(name: str, value: Any) -> Any:
-    if value in ("none", ["none"]):
-        return "none"
-    if name == "sample_size":
-        try:
-            return float(value)
-        except ValueError:
-            raise UsageError(f"--sample-size needs a number, not {value!r}.") from None
-    if isinstance(value, list):
-        return pairs(f"--{name}", value, at_first=name == "column")
+def _parameter(option: Option) -> inspect.Parameter:
+    values, text, flag = option.values, option.help, option.flag
+    kind: Any = str
+    if values.form == "switch":
+        kind, flag = bool, f"{flag}/--no-{flag[2:]}"
+    elif values.form != "one":
+        kind, text = list[str], f"{text} Repeatable."
+    elif values.choices:
+        kind = Literal[(*values.choices, *([CLEAR] if option.default is None else []))]
+    if option.default not in (None, (), {}) and values.form != "switch":
+        text = f"{text[:-1]} (default: {option.default})."
+    declared = typer.Option(flag, help=text, metavar=option.placeholder)
+    return inspect.Parameter(
+        option.name,
+        inspect.Parameter.KEYWORD_ONLY,
+        default=None,
+        annotation=Annotated[kind | None, declared],
+    )
+
+
+def _value(option: Option, value: Any) -> Any:
+    if value == [CLEAR]:
+        return CLEAR
+    if option.values.form == "pairs":
+        # A header may hold an equals sign; in the other pairs, the name may.
+        return pairs(option.flag, value, at_first=option.name == "column")
     return value
 
 

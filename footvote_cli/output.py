@@ -17,10 +17,10 @@ from rich.console import Console
 from rich.table import Column, Table
 from rich.text import Text
 
-from footvote import progress
-from footvote.errors import SHOWN_PROBLEMS, DataError, FootvoteError
-from footvote.notes import Note
-from footvote.text import printable, spreadsheet_csv
+from footvote.core import progress
+from footvote.core.errors import SHOWN_PROBLEMS, DataError, FootvoteError
+from footvote.core.notes import Note
+from footvote.core.text import printable, spreadsheet_csv
 from footvote_cli.options import Format
 
 if TYPE_CHECKING:

@@ -8,8 +8,8 @@ from typing import Any
 
 import pandas as pd
 
-from footvote.notes import Note, plural
-from footvote.ranking import Ranking
+from footvote.api import Ranking
+from footvote.core.notes import Note, plural
 from footvote_cli.options import Format
 from footvote_cli.output import say, show_notes, show_rows, show_table
 

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from footvote.errors import UsageError
+from footvote.core.errors import UsageError
 from footvote_cli import output
 from footvote_cli.options import (
     DEFAULT_WAREHOUSE,
@@ -16,7 +16,7 @@ from footvote_cli.options import (
 )
 
 if TYPE_CHECKING:
-    from footvote.ranking import Ranking
+    from footvote.api import Ranking
 
 
 def register(app: typer.Typer) -> None:
@@ -79,7 +79,7 @@ def whatif(
     form: FormatOption = "table",
 ) -> None:
     """Change some figures and rank again, beside the current ranking. Publishes nothing."""
-    from footvote.strategy.saving import save_scenario
+    from footvote.warehouse.scenarios import save_scenario
     from footvote_cli import strategy_tables as show
 
     with output.showing_progress():
@@ -129,7 +129,7 @@ def compare(
 
 
 def _load(warehouse: Path, version: int | None) -> "Ranking":
-    from footvote.warehouse.reader import load
+    from footvote.api import load
 
     return load(warehouse, version)
 

@@ -6,9 +6,9 @@ from typing import Any
 
 import pandas as pd
 
+from footvote.api import Ranking
+from footvote.core.notes import plural
 from footvote.kinds import Field
-from footvote.notes import plural
-from footvote.ranking import Ranking
 from footvote.strategy.explain import Explanation, Overtake
 from footvote.strategy.lookup import has_admissions
 from footvote_cli.options import Format

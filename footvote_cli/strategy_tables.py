@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 from rich.text import Text
 
+from footvote.core.notes import Note, plural
+from footvote.core.text import printable
 from footvote.kinds import Field
-from footvote.notes import Note, plural
-from footvote.text import printable
 from footvote_cli.options import Format
 from footvote_cli.output import say, show_notes, show_rows, show_table, stdout
 from footvote_cli.ranking_table import score_text

@@ -1,10 +1,10 @@
 """Running the draws on an existing Dask cluster."""
 
-from footvote.errors import FootvoteError, UsageError
-from footvote.progress import current
+from footvote.core.errors import FootvoteError, UsageError
+from footvote.core.progress import current
+from footvote.tasks.ranking import monte_carlo
+from footvote.tasks.step import Parcel
 from rank_math.draws import Draws, Plan
-from tasks.ranking import monte_carlo
-from tasks.step import Parcel
 
 # Dask costs about half a second a task, so the chunks are few and large.
 CHUNKS = 8

@@ -1,9 +1,9 @@
 """From files to merged inputs."""
 
-from footvote.compute import Build
 from footvote.refresh.backfill import Backfill
+from footvote.refresh.build import Build
 from footvote.refresh.run import Run
-from tasks.step import step
+from footvote.tasks.step import step
 
 
 @step("ingest")

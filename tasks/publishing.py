@@ -8,12 +8,12 @@ from prefect.artifacts import create_table_artifact
 from prefect.events import emit_event
 from prefect.runtime import flow_run
 
-from footvote.compute import Build
 from footvote.refresh.backfill import Backfill
+from footvote.refresh.build import Build
 from footvote.refresh.request import Outcome
 from footvote.refresh.run import Run
+from footvote.tasks.step import step
 from footvote.warehouse.diff import movers
-from tasks.step import step
 
 _ROWS_SHOWN = 25
 
@@ -44,7 +44,7 @@ def announce(run: Run, outcome: Outcome) -> None:
     _validation_artifact(run)
     if (version := outcome.version) is None:
         return
-    ranking = run.warehouse.ranking(version)
+    ranking = run.warehouse.result(version)
     columns = ["rank", "name", "score", "score_low", "score_high", "rank_low", "rank_high", "flags"]
     table_artifact("footvote-ranking", f"The top of version {version}", ranking.table[columns])
     if outcome.status != "published":

@@ -1,9 +1,9 @@
 """From merged inputs to an audited ranking."""
 
-from footvote import compute
-from footvote.compute import Build
+from footvote.refresh.build import Build
+from footvote.scoring import stages
+from footvote.tasks.step import Parcel, step
 from rank_math.draws import Draws, Plan
-from tasks.step import Parcel, step
 
 
 @step("estimate-p")
@@ -21,7 +21,7 @@ def solve(build: Build) -> None:
 @step("monte-carlo")
 def monte_carlo(plan: Parcel[Plan], start: int, stop: int) -> Parcel[Draws]:
     """Make some of the draws. The same numbers come out wherever, and however often, it runs."""
-    return Parcel(compute.draw(plan.value, (start, stop)))
+    return Parcel(stages.draw(plan.value, (start, stop)))
 
 
 @step("summarize")

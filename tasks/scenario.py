@@ -3,11 +3,11 @@
 from pathlib import Path
 from typing import Any
 
-from footvote.strategy.saving import save_scenario
+from footvote.api import load
 from footvote.strategy.scenario import Scenario, whatif
-from footvote.warehouse.reader import load
-from tasks.publishing import table_artifact
-from tasks.step import Parcel, step
+from footvote.tasks.publishing import table_artifact
+from footvote.tasks.step import Parcel, step
+from footvote.warehouse.scenarios import save_scenario
 
 
 @step("rank-scenario")

@@ -4,7 +4,8 @@ import functools
 from collections.abc import Callable
 from typing import Any, Generic, ParamSpec, TypeVar
 
-from prefect import Task, task
+import prefect
+from prefect import Flow, Task, task
 from prefect.cache_policies import NO_CACHE
 from prefect.client.schemas.objects import State, TaskRun
 from prefect.runtime import task_run
@@ -32,6 +33,10 @@ def _is_passing(task: Task[..., Any], run: TaskRun, state: State[Any]) -> bool:
 def _note_start() -> None:
     global last_started
     last_started = task_run.get_id()
+
+
+def flow(name: str) -> Callable[[Callable[P, R]], Flow[P, R]]:
+    return prefect.flow(name=name, persist_result=False)
 
 
 def step(name: str) -> Callable[[Callable[P, R]], Task[P, R]]:

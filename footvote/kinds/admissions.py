@@ -5,10 +5,11 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
+from footvote.core.notes import warning
+from footvote.core.schema import Column
+from footvote.core.times import year_in_name
 from footvote.kinds import rules
-from footvote.kinds.kind import COLLEGE, COLLEGE_ID, YEAR, Column, Kind, Layout
-from footvote.notes import warning
-from footvote.snapshot import year_in_name
+from footvote.kinds.kind import COLLEGE, COLLEGE_ID, YEAR, Kind, Layout
 
 if TYPE_CHECKING:
     from footvote.reading.cells import Cells

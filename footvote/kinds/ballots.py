@@ -6,12 +6,13 @@ import numpy as np
 import pandas as pd
 from scipy.sparse import csr_array
 
-from footvote import limits
-from footvote.errors import DataError
+from footvote.core import limits
+from footvote.core.errors import DataError
+from footvote.core.notes import Note, plural, warning
+from footvote.core.schema import Column
 from footvote.kinds import decisions, rules
-from footvote.kinds.kind import Column, Field, Kind, Layout
+from footvote.kinds.kind import Field, Kind, Layout
 from footvote.kinds.reduction import Period, Reduction, numbered
-from footvote.notes import Note, plural, warning
 from rank_math.types import Evidence, Floats, Ints, Records
 
 if TYPE_CHECKING:

@@ -5,8 +5,9 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
+from footvote.core.schema import Column
 from footvote.kinds import rules
-from footvote.kinds.kind import Column, Field, Kind, Layout
+from footvote.kinds.kind import Field, Kind, Layout
 from footvote.kinds.reduction import Period, Reduction, flows, outflows, without_outflow
 from rank_math.types import Evidence
 

@@ -5,8 +5,9 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
+from footvote.core.schema import Column
 from footvote.kinds import rules
-from footvote.kinds.kind import COLLEGE_STEMS, COLLEGES, Column, Kind, Layout, sided
+from footvote.kinds.kind import COLLEGE_STEMS, COLLEGES, Kind, Layout, sided
 
 if TYPE_CHECKING:
     from footvote.reading.cells import Cells

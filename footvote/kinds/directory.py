@@ -4,8 +4,9 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
+from footvote.core.schema import Column
 from footvote.kinds import rules
-from footvote.kinds.kind import COLLEGE, COLLEGE_ID, LIKE_ADMISSIONS, Column, Kind, Layout
+from footvote.kinds.kind import COLLEGE, COLLEGE_ID, LIKE_ADMISSIONS, Kind, Layout
 
 if TYPE_CHECKING:
     from footvote.reading.cells import Cells

@@ -6,11 +6,12 @@ import numpy as np
 import pandas as pd
 from scipy.sparse import csr_array
 
-from footvote.errors import DataError
+from footvote.core.errors import DataError
+from footvote.core.notes import Note, plural
+from footvote.core.schema import Column
 from footvote.kinds import outcomes, rules
-from footvote.kinds.kind import Column, Field, Kind, Layout, sided
+from footvote.kinds.kind import Field, Kind, Layout, sided
 from footvote.kinds.reduction import Period, Reduction, numbered, problems, refuse_self_matches
-from footvote.notes import Note, plural
 from rank_math.types import Evidence, Floats, Records
 
 if TYPE_CHECKING:

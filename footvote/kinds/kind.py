@@ -3,19 +3,17 @@
 import dataclasses
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Literal, TypeAlias
+from typing import TYPE_CHECKING, Literal
 
 import pandas as pd
 
+from footvote.core.schema import Column
 from footvote.kinds.reduction import Period, Reduction
 from footvote.kinds.rules import Rule
+from footvote.reading.numbers import Figure
 
 if TYPE_CHECKING:
     from footvote.reading.cells import Cells
-
-# What a figure can be decides how `1.234` is read: a whole number has no decimals, and a rate no
-# thousands.
-Figure: TypeAlias = Literal["whole", "count", "amount", "rate"]
 
 
 @dataclass(frozen=True)
@@ -30,13 +28,6 @@ class Field:
 
 
 COLLEGES = Field("colleges", "college", "colleges", "yield", "choice")
-
-
-@dataclass(frozen=True)
-class Column:
-    name: str
-    sql_type: str
-    description: str
 
 
 @dataclass(frozen=True)

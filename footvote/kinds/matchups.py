@@ -5,10 +5,11 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from footvote.errors import DataError
+from footvote.core.errors import DataError
+from footvote.core.notes import plural, warning
+from footvote.core.schema import Column
 from footvote.kinds import rules
-from footvote.kinds.kind import COLLEGE_STEMS, COLLEGES, Column, Kind, Layout, sided
-from footvote.notes import plural, warning
+from footvote.kinds.kind import COLLEGE_STEMS, COLLEGES, Kind, Layout, sided
 from rank_math.types import Floats
 
 if TYPE_CHECKING:

@@ -2,8 +2,9 @@
 
 import pandas as pd
 
+from footvote.core.schema import Column
 from footvote.kinds import rules
-from footvote.kinds.kind import Column, Field, Kind
+from footvote.kinds.kind import Field, Kind
 from footvote.kinds.reduction import Period, Reduction, flows, outflows, without_outflow
 from rank_math.types import Evidence
 

@@ -5,9 +5,10 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
+from footvote.core.notes import Note
+from footvote.core.schema import Column
 from footvote.kinds import decisions, rules
-from footvote.kinds.kind import COLLEGE, COLLEGE_ID, COLLEGES, Column, Kind, Layout
-from footvote.notes import Note
+from footvote.kinds.kind import COLLEGE, COLLEGE_ID, COLLEGES, Kind, Layout
 from rank_math.types import Mask
 
 if TYPE_CHECKING:

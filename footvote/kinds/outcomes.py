@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from footvote.names.key import name_key
+from footvote.core.name_key import name_key
 from rank_math.types import Floats
 
 if TYPE_CHECKING:

@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 from scipy.sparse import csr_array
 
-from footvote import limits
-from footvote.errors import DataError, Problem
-from footvote.notes import Note
+from footvote.core import limits
+from footvote.core.errors import DataError, Problem
+from footvote.core.notes import Note
 from rank_math.types import Evidence, Floats, Ints, Sparse
 
 

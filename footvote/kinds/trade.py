@@ -5,9 +5,11 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from footvote.errors import DataError
+from footvote.core.errors import DataError
+from footvote.core.notes import warning
+from footvote.core.schema import Column
 from footvote.kinds import rules
-from footvote.kinds.kind import Column, Field, Kind, Layout
+from footvote.kinds.kind import Field, Kind, Layout
 from footvote.kinds.reduction import (
     Period,
     Reduction,
@@ -17,7 +19,6 @@ from footvote.kinds.reduction import (
     refuse_self_matches,
     without_outflow,
 )
-from footvote.notes import warning
 from rank_math.types import Evidence
 
 if TYPE_CHECKING:

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 import numpy as np
 import pyarrow.compute as pc
 
-from footvote.notes import Note, plural, warning
+from footvote.core.notes import Note, plural, warning
 from footvote.reading.faults import Faults
 from footvote.reading.table import TYPED, Table, is_in, shown
 

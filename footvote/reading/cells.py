@@ -11,15 +11,14 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from footvote.errors import DataError
-from footvote.kinds.kind import Figure
-from footvote.notes import Note, plural, warning
+from footvote.core.errors import DataError
+from footvote.core.notes import Note, plural, warning
+from footvote.core.read_options import ReadOptions
 from footvote.reading import dates
 from footvote.reading.faults import Faults
 from footvote.reading.figures import Figures, Marks, Unit, unit_doubts, unit_of
-from footvote.reading.headers import header_key
-from footvote.reading.numbers import is_blank
-from footvote.reading.options import ReadOptions
+from footvote.reading.header_key import header_key
+from footvote.reading.numbers import Figure, is_blank
 from footvote.reading.table import NESTED, TYPED, Table, Text, is_in, shown, texts
 from rank_math.types import Floats, Mask
 

@@ -13,7 +13,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.csv
 
-from footvote.errors import DataError
+from footvote.core.errors import DataError
 from footvote.reading.table import (
     PREVIEW,
     Sheet,

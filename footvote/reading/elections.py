@@ -7,10 +7,10 @@ from typing import TypeAlias
 
 import pandas as pd
 
-from footvote import limits
-from footvote.errors import DataError
-from footvote.names.key import name_key
-from footvote.notes import Note, plural, warning
+from footvote.core import limits
+from footvote.core.errors import DataError
+from footvote.core.name_key import name_key
+from footvote.core.notes import Note, plural, warning
 from footvote.reading.delimited import records
 from footvote.reading.faults import Faults
 from footvote.reading.table import long_cell, trim

@@ -3,8 +3,8 @@
 import codecs
 import re
 
-from footvote.errors import DataError
-from footvote.notes import Note, warning
+from footvote.core.errors import DataError
+from footvote.core.notes import Note, warning
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),

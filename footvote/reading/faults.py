@@ -4,8 +4,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from footvote import limits
-from footvote.errors import Problem
+from footvote.core import limits
+from footvote.core.errors import Problem
 from footvote.reading.table import shown
 from rank_math.types import Ints
 

@@ -6,11 +6,10 @@ from typing import Literal, TypeAlias
 
 import numpy as np
 
-from footvote.errors import DataError
-from footvote.kinds.kind import Figure
-from footvote.notes import Note, warning
+from footvote.core.errors import DataError
+from footvote.core.notes import Note, warning
 from footvote.reading import numbers
-from footvote.reading.numbers import Mark
+from footvote.reading.numbers import Figure, Mark
 from footvote.reading.table import Text
 from rank_math.types import Floats, Ints, Mask
 

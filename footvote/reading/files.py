@@ -12,9 +12,9 @@ from dataclasses import dataclass
 from pathlib import Path, PurePosixPath
 from typing import Any
 
-from footvote import limits
-from footvote.errors import DataError
-from footvote.notes import Note
+from footvote.core import limits
+from footvote.core.errors import DataError
+from footvote.core.notes import Note
 
 _SUFFIXES = {".csv", ".tsv", ".tab", ".psv", ".txt", ".json", ".jsonl", ".ndjson", ".parquet"}
 _SUFFIXES |= {".xlsx", ".xlsm", ".cat", ".pb", ".zip", ".gz", ".bz2", ".xz"}

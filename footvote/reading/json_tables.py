@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from footvote import limits
-from footvote.errors import DataError
+from footvote.core import limits
+from footvote.core.errors import DataError
 from footvote.reading.files import too_big
 from footvote.reading.table import Sheet, check_shape, sheet_of_rows
 

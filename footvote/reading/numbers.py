@@ -6,8 +6,11 @@ from collections import Counter
 from collections.abc import Iterable
 from typing import Literal, NamedTuple, TypeAlias
 
-from footvote.kinds.kind import Figure
 from footvote.reading.table import TYPED
+
+# What a figure can be decides how `1.234` is read: a whole number has no decimals, and a rate no
+# thousands.
+Figure: TypeAlias = Literal["whole", "count", "amount", "rate"]
 
 Mark: TypeAlias = Literal["point", "comma"]
 

@@ -12,8 +12,8 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from footvote import limits
-from footvote.errors import DataError
+from footvote.core import limits
+from footvote.core.errors import DataError
 from footvote.reading.files import too_big
 from rank_math.types import Ints, Mask
 

@@ -12,8 +12,8 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from footvote import limits
-from footvote.errors import DataError
+from footvote.core import limits
+from footvote.core.errors import DataError
 from footvote.reading.files import DAMAGE, too_big
 from footvote.reading.table import Sheet, Text, cell, check_shape, sheet_of, sheet_of_rows, texts
 

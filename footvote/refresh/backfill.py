@@ -6,17 +6,17 @@ from datetime import date, datetime, time
 
 import pandas as pd
 
-from footvote.compute import Build
-from footvote.errors import DataError
+from footvote.core.errors import DataError
+from footvote.core.notes import Note
+from footvote.core.schema import tables
+from footvote.core.settings import Settings
+from footvote.ingest.snapshot import Loaded, Snapshot
 from footvote.inputs import Inputs
-from footvote.inversion import invert
+from footvote.inputs.inversion import invert
+from footvote.inputs.merge import merge
 from footvote.kinds import KINDS
-from footvote.merge import merge
-from footvote.notes import Note
+from footvote.refresh.build import Build
 from footvote.refresh.checks import audit_rows
-from footvote.schema import tables
-from footvote.settings import Settings
-from footvote.snapshot import Loaded, Snapshot
 from footvote.warehouse import layout
 from footvote.warehouse.config import read_config
 from footvote.warehouse.publish import add_version

@@ -4,19 +4,21 @@ import dataclasses
 from collections.abc import Iterable
 from dataclasses import replace
 
-from footvote.errors import DataError, Problem
-from footvote.inversion import invert
-from footvote.notes import Note, warning
-from footvote.progress import current
-from footvote.reading import Parsed, ReadOptions, accept, read
+from footvote.core.errors import DataError, Problem
+from footvote.core.hashing import file_hash
+from footvote.core.notes import Note, warning
+from footvote.core.progress import current
+from footvote.core.read_options import ReadOptions
+from footvote.ingest.parsed import Parsed, accept
+from footvote.ingest.reader import read
+from footvote.ingest.samples import sample_notes
+from footvote.ingest.snapshot import Loaded, Snapshot
+from footvote.inputs.inversion import invert
+from footvote.kinds.tables import snapshot_table
 from footvote.refresh.checks import Row, check_row
 from footvote.refresh.intake import Arrival
 from footvote.refresh.landing import StillLanding, is_being_written
-from footvote.samples import sample_notes
-from footvote.schema import snapshot_table
-from footvote.snapshot import Loaded, Snapshot
 from footvote.warehouse import layout
-from footvote.warehouse.disk import file_hash
 from footvote.warehouse.history import take_out
 from footvote.warehouse.reader import Warehouse
 from footvote.warehouse.writer import Transaction

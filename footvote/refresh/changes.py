@@ -3,11 +3,11 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 
+from footvote.ingest.snapshot import Snapshot
 from footvote.inputs import Inputs
+from footvote.inputs.names.unmatched import choices, share_at_stake, unmatched_names
 from footvote.kinds import KINDS
 from footvote.kinds.reduction import Reduction
-from footvote.names.unmatched import choices, share_at_stake, unmatched_names
-from footvote.snapshot import Snapshot
 from footvote.warehouse.config import Config, Threshold
 
 # A smaller class of admits swings by chance alone.

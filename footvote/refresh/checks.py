@@ -6,8 +6,8 @@ from typing import Any
 
 import pandas as pd
 
-from footvote.errors import DataError, Problem
-from footvote.notes import Note, warning
+from footvote.core.errors import DataError, Problem
+from footvote.core.notes import Note, warning
 from footvote.refresh.changes import Change
 from footvote.validation.check import Check
 from footvote.warehouse.layout import CONFIG

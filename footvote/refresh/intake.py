@@ -9,17 +9,18 @@ from datetime import datetime, timedelta
 from pathlib import Path
 from typing import Any
 
-from footvote import samples
-from footvote.errors import UsageError
-from footvote.inputs import METHOD
-from footvote.notes import Note, warning
+from footvote.core.errors import UsageError
+from footvote.core.hashing import file_hash
+from footvote.core.method import METHOD
+from footvote.core.notes import Note, warning
+from footvote.core.settings import Settings
+from footvote.core.times import date_in_name, instant, now
+from footvote.ingest import samples
+from footvote.ingest.files import DEFAULT_SOURCE, Found, find_files
+from footvote.ingest.snapshot import Snapshot
 from footvote.refresh.request import Outcome, Request
-from footvote.settings import Settings
-from footvote.snapshot import Snapshot, date_in_name, instant, now
-from footvote.sources import DEFAULT_SOURCE, Found, find_files
 from footvote.warehouse import layout
 from footvote.warehouse.config import Config, read_config
-from footvote.warehouse.disk import file_hash
 from footvote.warehouse.ledger import Ledger
 from footvote.warehouse.reader import Warehouse, has_format
 from footvote.warehouse.writer import opened

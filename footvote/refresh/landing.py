@@ -7,8 +7,8 @@ import time
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
-from footvote.errors import DataError
-from footvote.sources import find_files
+from footvote.core.errors import DataError
+from footvote.ingest.files import find_files
 
 State = dict[Path, tuple[int, int, int]]
 

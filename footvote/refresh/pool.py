@@ -2,17 +2,17 @@
 
 from contextlib import suppress
 
-from footvote.errors import DataError, combined
+from footvote.core.errors import DataError, combined
+from footvote.core.settings import Settings
+from footvote.ingest.snapshot import Loaded
 from footvote.inputs import Inputs
-from footvote.inversion import invert
+from footvote.inputs.inversion import invert
+from footvote.inputs.merge import merge, ties_names_to_ids
 from footvote.kinds import KINDS
 from footvote.kinds.reduction import Reduction
-from footvote.merge import merge, ties_names_to_ids
-from footvote.model import reduce
 from footvote.refresh.candidates import Candidates
 from footvote.refresh.intake import settled_key
-from footvote.settings import Settings
-from footvote.snapshot import Loaded
+from footvote.scoring.model import reduce
 from footvote.warehouse.reader import Warehouse
 
 

@@ -3,11 +3,12 @@
 from collections.abc import Iterable, Sequence
 from datetime import timedelta
 
+from footvote.core.notes import Note, warning
+from footvote.core.times import now
+from footvote.ingest.snapshot import Snapshot
 from footvote.inputs import Inputs
+from footvote.inputs.overlaps import rows_won
 from footvote.kinds import KINDS
-from footvote.notes import Note, warning
-from footvote.overlaps import rows_won
-from footvote.snapshot import Snapshot, now
 
 
 def remarks(

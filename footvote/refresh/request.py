@@ -7,9 +7,10 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Literal
 
-from footvote.errors import UsageError
-from footvote.notes import Note
-from footvote.warehouse.config import DEFAULT_THRESHOLDS, Config, Inbox, with_reading
+from footvote.core.errors import UsageError
+from footvote.core.notes import Note
+from footvote.ingest.reader import check_options
+from footvote.warehouse.config import DEFAULT_THRESHOLDS, Config, Inbox
 
 
 @dataclass(frozen=True)
@@ -37,7 +38,7 @@ class Request:
         return dataclasses.replace(
             config,
             settings=config.settings.updated(self.settings),
-            reading=with_reading(config.reading, self.reading),
+            reading=check_options(config.reading.updated(self.reading)),
             inbox=self._inbox(config.inbox),
             report=config.report if self.report is None else self.report,
         )

@@ -7,22 +7,23 @@ from datetime import datetime
 
 import pandas as pd
 
-from footvote import samples
-from footvote.compute import Build
-from footvote.errors import DataError, combined
+from footvote.core.errors import DataError, combined
+from footvote.core.notes import Note, warning
+from footvote.core.progress import current
+from footvote.core.schema import tables
+from footvote.core.times import now
+from footvote.ingest import samples
+from footvote.ingest.snapshot import Snapshot
 from footvote.inputs import Inputs
 from footvote.kinds import KINDS
-from footvote.notes import Note, warning
-from footvote.progress import current
 from footvote.refresh import changes
+from footvote.refresh.build import Build
 from footvote.refresh.candidates import Candidates
 from footvote.refresh.checks import Row, audit_rows, judge
 from footvote.refresh.intake import Intake, settled_key
 from footvote.refresh.pool import Pool
 from footvote.refresh.remarks import remarks
 from footvote.refresh.request import Outcome, Request
-from footvote.schema import tables
-from footvote.snapshot import Snapshot, now
 from footvote.warehouse import layout
 from footvote.warehouse.config import read_config, write_config
 from footvote.warehouse.history import take_out

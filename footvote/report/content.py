@@ -5,8 +5,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from footvote.flags import FLAGS
-from footvote.ranking import Ranking
+from footvote.scoring.flags import FLAGS
+from footvote.scoring.result import Result
+from footvote.strategy.value import value
 from footvote.warehouse.reader import Warehouse
 
 _LISTED = 5
@@ -16,7 +17,7 @@ _BASELINES = {"bradley_terry": "Bradley-Terry", "pagerank": "PageRank", "weighte
 _COLUMNS = "name rank score score_low score_high rank_low rank_high tier stay flags"
 
 
-def page_data(warehouse: Warehouse, ranking: Ranking) -> dict[str, Any]:
+def page_data(warehouse: Warehouse, ranking: Result) -> dict[str, Any]:
     table, field = ranking.table, ranking.field
     names = pd.Index(table["name"])
     flows = _by_position(ranking.transitions, names)
@@ -66,13 +67,13 @@ def _by_position(rows: pd.DataFrame, names: "pd.Index[str]") -> pd.DataFrame:
     return rows.assign(**{c: names.get_indexer(pd.Index(rows[c])) for c in ("source", "target")})
 
 
-def _baselines(ranking: Ranking, names: "pd.Index[str]") -> list[dict[str, Any]]:
+def _baselines(ranking: Result, names: "pd.Index[str]") -> list[dict[str, Any]]:
     titles = {"yield": f"By {ranking.field.stay}"} | _BASELINES
     ranks = ranking.baselines.pivot(index="name", columns="method", values="rank").reindex(names)
     return [{"title": t, "rank": _plain(ranks[m])} for m, t in titles.items() if m in ranks]
 
 
-def _history(warehouse: Warehouse, ranking: Ranking, names: "pd.Index[str]") -> dict[str, Any]:
+def _history(warehouse: Warehouse, ranking: Result, names: "pd.Index[str]") -> dict[str, Any]:
     this = warehouse.ledger.version(ranking.version)
     earlier = [
         v
@@ -90,9 +91,9 @@ def _history(warehouse: Warehouse, ranking: Ranking, names: "pd.Index[str]") -> 
     }
 
 
-def _value(ranking: Ranking, names: "pd.Index[str]") -> dict[str, Any] | None:
+def _value(ranking: Result, names: "pd.Index[str]") -> dict[str, Any] | None:
     try:
-        fit = ranking.value("tuition")
+        fit = value(ranking, "tuition")
     except ValueError:
         # No tuition, or too little for a line.
         return None

@@ -3,13 +3,13 @@
 from html import escape
 from typing import Any
 
-from footvote.notes import plural
-from footvote.ranking import Ranking
+from footvote.core.notes import plural
+from footvote.scoring.result import Result
 
 _SHOWN = "rank name score score_low score_high rank_low rank_high tier stay flags"
 
 
-def as_html(ranking: Ranking) -> str:
+def as_html(ranking: Result) -> str:
     rows = ranking.table[_SHOWN.split()].dropna(axis=1, how="all")
     # A dollar sign in a name would otherwise start a formula.
     table = rows.to_html(
@@ -28,7 +28,7 @@ def as_html(ranking: Ranking) -> str:
     )
 
 
-def plot(ranking: Ranking, top: int) -> Any:
+def plot(ranking: Result, top: int) -> Any:
     import plotly.graph_objects as go
 
     rows = ranking.table.head(top)

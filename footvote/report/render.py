@@ -8,10 +8,10 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from markupsafe import Markup
 from plotly.offline import get_plotlyjs
 
-from footvote.flags import FLAGS
-from footvote.notes import plural
-from footvote.ranking import Ranking
+from footvote.core.notes import plural
 from footvote.report.content import page_data
+from footvote.scoring.flags import FLAGS
+from footvote.scoring.result import Result
 from footvote.warehouse import disk
 from footvote.warehouse.diff import causes, movers
 from footvote.warehouse.reader import Warehouse
@@ -30,7 +30,7 @@ def write_report(
 
 
 def render(warehouse: Warehouse, version: int | None = None) -> str:
-    record, ranking = warehouse.ledger.version(version), warehouse.ranking(version)
+    record, ranking = warehouse.ledger.version(version), warehouse.result(version)
     table, snapshots = ranking.table, warehouse.snapshots_of(record.version)
 
     def without_folders(text: str) -> str:
@@ -79,7 +79,7 @@ def _records(rows: pd.DataFrame) -> list[dict[Any, Any]]:
     return rows.astype(object).where(rows.notna(), None).to_dict("records")
 
 
-def _headline(ranking: Ranking) -> str:
+def _headline(ranking: Result) -> str:
     """It claims a winner only if the data does."""
     table = ranking.table
     could_lead = table["rank_low"].fillna(table["rank"]).eq(1) | table["rank"].eq(1)
@@ -91,7 +91,7 @@ def _headline(ranking: Ranking) -> str:
     return f"{names[0]} leads, but {len(names) - 1:,} others could be first"
 
 
-def _deck(ranking: Ranking) -> str:
+def _deck(ranking: Result) -> str:
     if ranking.field.name == "colleges":
         return (
             "Students with several offers vote with their feet. A college scores high when its "

@@ -5,11 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
-from scipy.stats import kendalltau, spearmanr
 
-from footvote.notes import Note
-from footvote.ranking import Ranking
-from footvote.strategy.baselines import baseline_rows, fit_baselines, weighted_sum
+from footvote.core.notes import Note
+from footvote.scoring.baselines import baseline_rows, fit_baselines, weighted_sum
+from footvote.scoring.result import Result
 from rank_math import holdout
 from rank_math.estimate import estimate
 from rank_math.solve import solve
@@ -35,7 +34,7 @@ class Comparison:
     notes: tuple[Note, ...]
 
 
-def compare(ranking: Ranking, weights: Mapping[str, float | str] | None = None) -> Comparison:
+def compare(ranking: Result, weights: Mapping[str, float | str] | None = None) -> Comparison:
     """`weights` take the place of those that the ranking was made with."""
     baselines = ranking.baselines.drop(columns="version")
     notes = [note for note in ranking.notes if " baseline" in note.text and not weights]
@@ -64,7 +63,7 @@ def compare(ranking: Ranking, weights: Mapping[str, float | str] | None = None) 
     return Comparison(table, methods, _disagreements(table), held_out, tuple(notes))
 
 
-def _accuracy(ranking: Ranking, baselines: pd.DataFrame) -> tuple[dict[str, float], float]:
+def _accuracy(ranking: Result, baselines: pd.DataFrame) -> tuple[dict[str, float], float]:
     weighted = baselines[baselines["method"] == "weighted"].set_index("name")["score"]
     fixed = weighted.reindex(ranking.model.names).to_numpy(float)
 
@@ -77,6 +76,9 @@ def _accuracy(ranking: Ranking, baselines: pd.DataFrame) -> tuple[dict[str, floa
 
 
 def _correlations(ours: "pd.Series[int]", theirs: "pd.Series[int]") -> tuple[float, float]:
+    # Imported here: it takes half a second, which a plain ranking should not pay.
+    from scipy.stats import kendalltau, spearmanr
+
     a, b = (column[theirs.notna()].to_numpy(float) for column in (ours, theirs))
     if np.ptp(a) == 0 or np.ptp(b) == 0:
         return np.nan, np.nan

@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from footvote.errors import DataError, UsageError
-from footvote.notes import Note, warning
-from footvote.ranking import Ranking
+from footvote.core.errors import DataError, UsageError
+from footvote.core.notes import Note, warning
+from footvote.scoring.result import Result
 from footvote.strategy.lookup import has_admissions, position
 from rank_math import strategy
 from rank_math.ranks import ranks
@@ -52,9 +52,7 @@ class Explanation:
     notes: tuple[Note, ...]
 
 
-def explain(
-    ranking: Ranking, name: str, overtake: str | None = None, steps: int = 3
-) -> Explanation:
+def explain(ranking: Result, name: str, overtake: str | None = None, steps: int = 3) -> Explanation:
     if not isinstance(steps, Integral) or not 1 <= steps <= MOST_STEPS:
         raise UsageError(f"steps must be a whole number from 1 to {MOST_STEPS:,}, not {steps!r}.")
     i = _position(ranking, name)
@@ -73,7 +71,7 @@ def explain(
     )
 
 
-def effects(ranking: Ranking, source: str, target: str) -> pd.DataFrame:
+def effects(ranking: Result, source: str, target: str) -> pd.DataFrame:
     """Everyone's elasticity to P[source, target], the greatest gain first."""
     j, i = _position(ranking, source), _position(ranking, target)
     names, chain = ranking.model.names, ranking.model.chain
@@ -92,11 +90,11 @@ def effects(ranking: Ranking, source: str, target: str) -> pd.DataFrame:
     return rows.sort_values("elasticity", ascending=False, ignore_index=True)
 
 
-def _position(ranking: Ranking, name: str) -> int:
+def _position(ranking: Result, name: str) -> int:
     return position(str(name), ranking.model.names, ranking.unranked, ranking.inputs)
 
 
-def _links(ranking: Ranking, i: int, steps: int) -> pd.DataFrame:
+def _links(ranking: Result, i: int, steps: int) -> pd.DataFrame:
     model, scores = ranking.model, ranking.solution.scores
     inflow = strategy.authority(model.chain, scores)[:, [i]].toarray().ravel()
     losses = model.evidence.observed()[[i]].toarray().ravel()
@@ -119,7 +117,7 @@ def _links(ranking: Ranking, i: int, steps: int) -> pd.DataFrame:
     return links.sort_values(["view_rank", "rank"], ignore_index=True)
 
 
-def _overtake(ranking: Ranking, i: int, j: int) -> Overtake:
+def _overtake(ranking: Result, i: int, j: int) -> Overtake:
     model, scores = ranking.model, ranking.solution.scores
     if i == j:
         raise UsageError(f"{model.names[i]} cannot overtake itself. Name another.")
@@ -137,7 +135,7 @@ def _overtake(ranking: Ranking, i: int, j: int) -> Overtake:
     return Overtake(rival, ahead, 1 - leave, admitted)
 
 
-def _notes(ranking: Ranking, name: str, flags: str) -> tuple[Note, ...]:
+def _notes(ranking: Result, name: str, flags: str) -> tuple[Note, ...]:
     notes = [note for note in ranking.notes if note.text.startswith("Partners ")]
     if flags:
         notes.append(warning(f"{name} is flagged {flags}: all of this rests on few observations."))

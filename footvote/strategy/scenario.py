@@ -10,10 +10,10 @@ import numpy as np
 import pandas as pd
 from scipy.sparse import csr_array
 
-from footvote.compute import compute
-from footvote.errors import UsageError
-from footvote.notes import Note, plural
-from footvote.ranking import Ranking
+from footvote.core.errors import UsageError
+from footvote.core.notes import Note, plural
+from footvote.scoring.result import Result
+from footvote.scoring.stages import compute
 from footvote.strategy.lookup import has_admissions, position
 from rank_math.types import Evidence
 
@@ -24,8 +24,8 @@ Figures: TypeAlias = Mapping[str, float | str]
 class Scenario:
     """`changes` is plain data: `whatif(before, **changes)` gives this scenario again."""
 
-    before: Ranking
-    after: Ranking
+    before: Result
+    after: Result
     changes: dict[str, Any]
     notes: tuple[Note, ...]
 
@@ -41,7 +41,7 @@ class Scenario:
 
 
 def whatif(
-    ranking: Ranking,
+    ranking: Result,
     *,
     yields: Figures | None = None,
     admitted: Figures | None = None,
@@ -81,15 +81,14 @@ def whatif(
     reasons = dict.fromkeys(changes["drop"], ("dropped", "The scenario drops it."))
     base = ranking.reduction
     edited = replace(base, evidence=editor.evidence, ineligible={**base.ineligible, **reasons})
-    after = compute(ranking.inputs, ranking.settings, edited)
-    after.reduction = edited
+    after = ranking.of(compute(ranking.inputs, ranking.settings, edited))
     return Scenario(ranking, after, {k: v for k, v in changes.items() if v}, tuple(editor.notes))
 
 
 class _Editor:
     """The evidence about everyone in the data, as edited so far, and what was done to it."""
 
-    def __init__(self, ranking: Ranking) -> None:
+    def __init__(self, ranking: Result) -> None:
         self.ranking, self.field = ranking, ranking.field
         self.names, self.evidence = list(ranking.reduction.names), ranking.reduction.evidence
         self.notes: list[Note] = []

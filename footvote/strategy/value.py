@@ -4,12 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
-from scipy.stats import linregress
 
-from footvote.errors import DataError
-from footvote.notes import Note, plural, warning
-from footvote.ranking import Ranking
-from footvote.strategy.lookup import attribute_values
+from footvote.core.errors import DataError
+from footvote.core.notes import Note, plural, warning
+from footvote.inputs.attributes import attribute_values
+from footvote.scoring.result import Result
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,7 +29,10 @@ class Valuation:
     notes: tuple[Note, ...]
 
 
-def value(ranking: Ranking, attribute: str) -> Valuation:
+def value(ranking: Result, attribute: str) -> Valuation:
+    # Imported here: it takes half a second, which a plain ranking should not pay.
+    from scipy.stats import linregress
+
     field, rows = ranking.field, ranking.table[["rank", "name", "score"]]
     rows = rows.assign(value=attribute_values(ranking.inputs, attribute, list(rows["name"])))
     lacking, rows = list(rows["name"][rows["value"].isna()]), rows.dropna()

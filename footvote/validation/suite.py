@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from footvote.reading import Parsed
+from footvote.ingest.parsed import Parsed
 from footvote.validation.check import Check
 from footvote.validation.context import new_context
 

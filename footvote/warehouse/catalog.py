@@ -7,8 +7,9 @@ from pathlib import Path
 
 import pandas as pd
 
-from footvote.database import Connection, connect, identifier, literal, script
-from footvote.schema import VERSIONED, Table, input_tables, tables
+from footvote.core.database import Connection, connect, identifier, literal, script
+from footvote.core.schema import VERSIONED, Table, tables
+from footvote.kinds.tables import input_tables
 from footvote.warehouse import disk, layout
 from footvote.warehouse.ledger import Ledger
 

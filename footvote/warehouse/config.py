@@ -9,9 +9,9 @@ from typing import Any
 import tomlkit
 from tomlkit.exceptions import TOMLKitError
 
-from footvote.errors import UsageError
-from footvote.reading import ReadOptions
-from footvote.settings import Settings
+from footvote.core.errors import UsageError
+from footvote.core.read_options import ReadOptions
+from footvote.core.settings import Settings
 from footvote.warehouse import disk, layout
 
 _HEADER = """\
@@ -71,7 +71,7 @@ def read_config(root: Path) -> Config:
         folders = inbox.get("folders", [])
         return Config(
             settings=Settings().updated(content.get("settings", {})),
-            reading=with_reading(ReadOptions(), content.get("reading", {})),
+            reading=ReadOptions().updated(content.get("reading", {})),
             inbox=Inbox(
                 tuple(map(str, [folders] if isinstance(folders, str) else folders)),
                 inbox.get("source"),
@@ -82,16 +82,6 @@ def read_config(root: Path) -> Config:
         )
     except (TOMLKitError, UnicodeDecodeError, UsageError, TypeError, AttributeError) as error:
         raise UsageError(f"{path} cannot be used: {error} Correct that line.") from None
-
-
-def with_reading(options: ReadOptions, changes: Mapping[str, Any]) -> ReadOptions:
-    """A copy with some options changed. The word `none` clears one."""
-    _only(changes, set(vars(options)), "the reading options")
-    blank = vars(ReadOptions())
-    return dataclasses.replace(
-        options,
-        **{name: blank[name] if value == "none" else value for name, value in changes.items()},
-    )
 
 
 def write_config(root: Path, config: Config) -> None:

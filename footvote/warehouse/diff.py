@@ -2,8 +2,8 @@
 
 import pandas as pd
 
-from footvote.database import connect, script
-from footvote.notes import Note
+from footvote.core.database import connect, script
+from footvote.core.notes import Note
 from footvote.warehouse.reader import Warehouse
 
 

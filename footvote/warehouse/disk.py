@@ -1,7 +1,6 @@
 """Every write to a warehouse goes through here: under a temporary name, synced, then renamed."""
 
 import errno
-import hashlib
 import os
 import secrets
 from collections.abc import Iterator
@@ -11,8 +10,8 @@ from pathlib import Path
 import duckdb
 import pandas as pd
 
-from footvote.database import Connection, literal
-from footvote.schema import Table
+from footvote.core.database import Connection, literal
+from footvote.core.schema import Table
 
 TEMPORARY = ".footvote-tmp-"
 
@@ -64,11 +63,6 @@ def point(link: Path, target: Path) -> None:
     draft = temporary(link.parent)
     draft.symlink_to(target)
     rename(draft, link)
-
-
-def file_hash(path: Path) -> str:
-    with path.open("rb") as file:
-        return hashlib.file_digest(file, "sha256").hexdigest()
 
 
 @contextmanager

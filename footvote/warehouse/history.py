@@ -5,10 +5,10 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Literal
 
-from footvote.database import connect
-from footvote.errors import UsageError
-from footvote.notes import Note, plural, warning
-from footvote.snapshot import Snapshot
+from footvote.core.database import connect
+from footvote.core.errors import UsageError
+from footvote.core.notes import Note, plural, warning
+from footvote.ingest.snapshot import Snapshot
 from footvote.warehouse import layout
 from footvote.warehouse.writer import Transaction, writing
 

@@ -3,7 +3,7 @@
 import os
 from pathlib import Path
 
-from footvote.schema import VERSIONED
+from footvote.core.schema import VERSIONED
 
 # Raise this, and add a migration, whenever an older release would misread what this one writes.
 FORMAT = 1

@@ -6,9 +6,9 @@ from dataclasses import dataclass, field, replace
 from datetime import datetime
 from typing import Any
 
-from footvote.errors import UsageError
-from footvote.notes import Note
-from footvote.snapshot import Snapshot
+from footvote.core.errors import UsageError
+from footvote.core.notes import Note
+from footvote.ingest.snapshot import Snapshot
 
 
 @dataclass(frozen=True)

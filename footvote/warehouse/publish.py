@@ -7,10 +7,11 @@ from typing import Any
 
 import pandas as pd
 
-from footvote.errors import UsageError
-from footvote.ranking import Ranking
-from footvote.schema import VERSIONED, input_tables, tables
-from footvote.snapshot import now
+from footvote.core.errors import UsageError
+from footvote.core.schema import VERSIONED, tables
+from footvote.core.times import now
+from footvote.kinds.tables import input_tables
+from footvote.scoring.result import Result
 from footvote.warehouse import layout
 from footvote.warehouse.ledger import Version
 from footvote.warehouse.writer import Transaction
@@ -18,7 +19,7 @@ from footvote.warehouse.writer import Transaction
 
 def add_version(
     transaction: Transaction,
-    ranking: Ranking,
+    ranking: Result,
     *,
     fingerprint: str,
     as_of: datetime,
@@ -61,7 +62,7 @@ def add_version(
 
 
 def add_scenario(
-    transaction: Transaction, name: str, changes: dict[str, Any], before: Ranking, after: Ranking
+    transaction: Transaction, name: str, changes: dict[str, Any], before: Result, after: Result
 ) -> bool:
     """Returns whether it took the place of a scenario of the same name."""
     if not name.strip():

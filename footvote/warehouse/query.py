@@ -8,8 +8,8 @@ from tempfile import TemporaryDirectory
 import duckdb
 import pyarrow as pa
 
-from footvote.database import Connection, connect
-from footvote.errors import FootvoteError, WarehouseError
+from footvote.core.database import Connection, connect
+from footvote.core.errors import FootvoteError, WarehouseError
 from footvote.warehouse import layout
 from footvote.warehouse.catalog import write_catalog
 from footvote.warehouse.reader import RESTORE, Warehouse

@@ -1,28 +1,24 @@
 """Reading a warehouse. It takes no lock, and never opens the published database."""
 
-import os
 from collections.abc import Callable, Iterator, Mapping
 from pathlib import Path
 
 import pandas as pd
 from pyarrow.parquet import ParquetFile
 
-from footvote.errors import WarehouseError
+from footvote.core.errors import WarehouseError
+from footvote.core.hashing import file_hash
+from footvote.core.notes import Note
+from footvote.core.schema import VERSIONED, Table, tables
+from footvote.core.settings import Settings
+from footvote.ingest.snapshot import Loaded, Snapshot
 from footvote.inputs import Inputs
-from footvote.notes import Note
-from footvote.ranking import Ranking
-from footvote.schema import VERSIONED, Table, input_tables, snapshot_table, tables
-from footvote.settings import Settings
-from footvote.snapshot import Loaded, Snapshot
-from footvote.warehouse import disk, layout
+from footvote.kinds.tables import input_tables, snapshot_table
+from footvote.scoring.result import Result
+from footvote.warehouse import layout
 from footvote.warehouse.ledger import Ledger
 
 RESTORE = "Restore it from a backup; `footvote verify` checks every file."
-
-
-def load(warehouse: str | os.PathLike[str] | None = None, version: int | None = None) -> Ranking:
-    """A published ranking: the current version, unless another is named."""
-    return Warehouse.open(layout.locate(warehouse)).ranking(version)
 
 
 class Warehouse:
@@ -60,7 +56,7 @@ class Warehouse:
         path = self.root / file
         if not path.is_file():
             return "is missing"
-        return None if disk.file_hash(path) == self.ledger.files.get(file) else "is damaged"
+        return None if file_hash(path) == self.ledger.files.get(file) else "is damaged"
 
     def check(self, file: str) -> Path:
         if fault := self.fault(file):
@@ -91,15 +87,16 @@ class Warehouse:
         table = tables()["checks"]
         return self.read(file, table) if file in self.ledger.files else table.frame()
 
-    def ranking(self, version: int | None = None) -> Ranking:
+    def result(self, version: int | None = None) -> Result:
         record = self.ledger.version(version)
         found = _Lazy(list(VERSIONED), lambda name: self.table(name, record.version))
         notes = found["notes"]
-        return Ranking(
+        topics = (None if pd.isna(topic) else topic for topic in notes["topic"])
+        return Result(
             found,
-            map(Note, notes["text"], notes["level"]),
+            tuple(map(Note, notes["text"], notes["level"], topics)),
             Settings().updated(record.settings),
-            lambda: self.inputs(record.version),
+            self.inputs(record.version),
             version=record.version,
             second_eigenvalue=record.second_eigenvalue,
         )
@@ -141,6 +138,10 @@ class _Lazy(Mapping[str, pd.DataFrame]):
         if name not in self._seen:
             self._seen[name] = self._read(name)
         return self._seen[name]
+
+    def __reduce__(self) -> tuple[type, tuple[dict[str, pd.DataFrame]]]:
+        """A pickle holds the rows, and needs no warehouse."""
+        return dict, (dict(self),)
 
     def __contains__(self, name: object) -> bool:
         return name in self._names

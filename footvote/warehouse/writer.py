@@ -12,10 +12,11 @@ from pathlib import Path
 import pandas as pd
 from filelock import FileLock, Timeout
 
-from footvote import progress
-from footvote.database import Connection, connect
-from footvote.errors import WarehouseError
-from footvote.schema import Table
+from footvote.core import progress
+from footvote.core.database import Connection, connect
+from footvote.core.errors import WarehouseError
+from footvote.core.hashing import file_hash
+from footvote.core.schema import Table
 from footvote.warehouse import disk, layout
 from footvote.warehouse.catalog import write_catalog
 from footvote.warehouse.ledger import Ledger
@@ -102,7 +103,7 @@ class Transaction:
         draft = disk.temporary(root)
         try:
             disk.write_parquet(draft, table, rows, self._db)
-            digest = disk.file_hash(draft)
+            digest = file_hash(draft)
             file += f"{digest[:32]}.parquet" if file.endswith("/") else ""
             disk.sync(draft)
             disk.rename(draft, root / file)

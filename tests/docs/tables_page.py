@@ -3,8 +3,8 @@
 from itertools import groupby
 from pathlib import Path
 
-from footvote.database import connect
-from footvote.schema import VERSIONED, tables
+from footvote.core.database import connect
+from footvote.core.schema import VERSIONED, tables
 from footvote.warehouse.catalog import build
 from footvote.warehouse.ledger import Ledger
 

@@ -9,8 +9,8 @@ import pytest
 import typer.main
 
 import footvote
-from footvote import samples
-from footvote.settings import Settings
+from footvote.core.settings import Settings
+from footvote.ingest import samples
 from footvote.warehouse.config import DEFAULT_THRESHOLDS, read_config
 from footvote_cli.main import app
 from tests.docs import tables_page

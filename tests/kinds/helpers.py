@@ -1,7 +1,7 @@
 import warnings
 
 import footvote
-from footvote.errors import DataWarning
+from footvote.core.errors import DataWarning
 
 
 def rank(*sources, **settings):

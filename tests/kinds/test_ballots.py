@@ -1,6 +1,6 @@
 import pytest
 
-from footvote import limits
+from footvote.core import limits
 from tests.kinds.helpers import rank, reasons, scores
 from tests.reading.helpers import CAT, PB, accepted, refusal, said
 

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from footvote import limits
+from footvote.core import limits
 from footvote.kinds import KINDS
 from tests.kinds.helpers import rank, scores
 

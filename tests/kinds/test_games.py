@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from footvote.errors import DataError
+from footvote.core.errors import DataError
 from tests.kinds.helpers import rank, reasons, scores
 from tests.reading.helpers import accepted, refusal, values
 

@@ -5,7 +5,8 @@ import csv
 import pandas as pd
 import pytest
 
-from footvote.reading import ReadOptions, read
+from footvote.core.read_options import ReadOptions
+from footvote.ingest.reader import read
 from tests.kinds.helpers import rank, reasons, scores
 
 GRAVITY = {"exporter": "iso_o", "importer": "iso_d", "amount": "flow", "production": "gdp_o"}

@@ -8,8 +8,10 @@ from pathlib import Path
 import openpyxl
 import pytest
 
-from footvote.errors import DataError
-from footvote.reading import ReadOptions, accept, read
+from footvote.core.errors import DataError
+from footvote.core.read_options import ReadOptions
+from footvote.ingest.parsed import accept
+from footvote.ingest.reader import read
 
 ADMISSIONS = "college,admitted,enrolled\nAlder,15970,6240\nBéziers,900,300\nCedar,2081,1653\n"
 PAIR = "college_a,college_b,"

@@ -5,7 +5,8 @@ import json
 import pandas as pd
 import pytest
 
-from footvote.reading import ReadOptions, read
+from footvote.core.read_options import ReadOptions
+from footvote.ingest.reader import read
 from tests.reading.helpers import PAIR, accepted, parse, refusal, said, values
 
 

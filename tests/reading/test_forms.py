@@ -9,8 +9,10 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
-from footvote.errors import UsageError
-from footvote.reading import ReadOptions, is_data_file, read
+from footvote.core.errors import UsageError
+from footvote.core.read_options import ReadOptions
+from footvote.ingest.reader import check_options, read
+from footvote.reading.files import is_data_file
 from tests.reading.helpers import (
     ADMISSIONS,
     SAMPLES,
@@ -191,7 +193,7 @@ def test_two_columns_of_one_name_are_refused():
 )
 def test_wrong_options_are_usage_errors(options):
     with pytest.raises(UsageError):
-        ReadOptions(**options)
+        check_options(ReadOptions(**options))
 
 
 def test_folder_scans_pass_over_temporary_files():

@@ -10,7 +10,7 @@ from unittest import mock
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from footvote.errors import DataError
+from footvote.core.errors import DataError
 from footvote.reading import delimited
 from tests.reading.helpers import CAT, PB, SAMPLES, accepted, parse, values, zipped
 from tests.reading.test_forms import ADMISSION_FORMS

@@ -10,7 +10,7 @@ import openpyxl
 import pandas as pd
 import pytest
 
-from footvote import limits
+from footvote.core import limits
 from tests.reading.helpers import ADMISSIONS, parse, refusal, zipped
 
 FRAME = pd.read_csv(io.StringIO(ADMISSIONS))
@@ -60,8 +60,9 @@ def test_bad_rows_past_the_listed_ones_are_still_refused(monkeypatch):
 CAPPED = """
 import resource, sys
 from pathlib import Path
-from footvote.errors import DataError
-from footvote.reading import ReadOptions, read
+from footvote.core.errors import DataError
+from footvote.core.read_options import ReadOptions
+from footvote.ingest.reader import read
 resource.setrlimit(resource.RLIMIT_DATA, (2**30, 2**30))
 for path in sorted(Path(sys.argv[1]).iterdir()):
     try:

@@ -8,7 +8,7 @@ import pytest
 from playwright.sync_api import expect, sync_playwright
 
 import footvote
-from footvote import samples
+from footvote.ingest import samples
 from tests.support import BROWSER_FLAGS, DATA, cli, rank, refresh, write
 
 CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")

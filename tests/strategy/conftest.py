@@ -2,7 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from footvote import samples
+from footvote.ingest import samples
 from tests.support import DATA, rank
 
 

@@ -4,7 +4,7 @@ import sys
 
 import pytest
 
-from footvote import samples
+from footvote.ingest import samples
 from tests.support import ADMISSIONS, COUNTS, cli, refresh, sql, write
 
 

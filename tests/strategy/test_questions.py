@@ -4,7 +4,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from footvote import DataError, UsageError, samples
+from footvote import DataError, UsageError
+from footvote.ingest import samples
 from tests.support import rank, said, scores
 
 

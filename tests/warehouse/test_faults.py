@@ -12,9 +12,9 @@ import pytest
 
 from footvote.refresh.request import Request
 from footvote.refresh.run import Run, begin
+from footvote.refresh.verify import damaged_files
 from footvote.warehouse import disk, writer
 from footvote.warehouse.reader import Warehouse
-from footvote.warehouse.verify import damaged_files
 from tests.support import cli, refresh, sql, survey, write
 
 # Everything through which a run changes the disk.

@@ -4,7 +4,7 @@ import duckdb
 import pytest
 
 import footvote
-from footvote.schema import tables
+from footvote.core.schema import tables
 from footvote.warehouse.writer import Transaction, writing
 from tests.support import ADMISSIONS, COUNTS, backfill, cli, refresh, sql, survey, value, write
 

@@ -1,0 +1,1 @@
+"""What every other room uses: errors, notes, limits, settings, the schema and text."""

@@ -1,0 +1,80 @@
+"""What can go wrong, in words that name the cause and the cure."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+# A message lists this many bad rows; the rest stay in `DataError.problems`.
+SHOWN_PROBLEMS = 200
+
+
+@dataclass(frozen=True)
+class Problem:
+    """One bad value, and the rule that it breaks."""
+
+    file: str
+    line: int | None
+    column: str | None
+    value: str | None
+    rule: str
+
+    def __str__(self) -> str:
+        place = self.file if self.line is None else f"{self.file}, line {self.line}"
+        if self.column is not None:
+            place += f", {self.column}"
+        if self.value is not None:
+            place += f" = {self.value!r}"
+        return f"{place}: {self.rule}"
+
+
+class FootvoteError(Exception):
+    """A failure that the user can act on."""
+
+    # Whether the same call may succeed if it is simply made again.
+    is_transient = False
+
+
+class TransientError(FootvoteError):
+    """A fault of the moment, such as a busy file or a lost connection. The data is not to blame."""
+
+    is_transient = True
+
+
+class DataError(FootvoteError, ValueError):
+    """The data is wrong, or cannot be ranked. `problems` holds every bad row."""
+
+    def __init__(self, message: str, problems: Iterable[Problem] = ()) -> None:
+        self.message = message
+        self.problems = tuple(problems)
+        super().__init__(message, self.problems)
+
+    def __str__(self) -> str:
+        lines = [self.message, *(f"  {p}" for p in self.problems[:SHOWN_PROBLEMS])]
+        if (more := len(self.problems) - SHOWN_PROBLEMS) > 0:
+            lines.append(f"  ... and {more:,} more; --debug lists them all")
+        return "\n".join(lines)
+
+
+class UsageError(FootvoteError, ValueError):
+    """A setting or an argument is wrong, whatever the data."""
+
+
+class WarehouseError(FootvoteError):
+    """The warehouse is missing, damaged or of a newer format."""
+
+
+class DataWarning(UserWarning):
+    """A reason to look at a ranking before publishing it."""
+
+
+def is_transient(error: BaseException) -> bool:
+    """Whether to try again. footvote's errors say; of the system's, a wrong path is final."""
+    if isinstance(error, FootvoteError):
+        return error.is_transient
+    wrong_path = (PermissionError, IsADirectoryError, NotADirectoryError)
+    return isinstance(error, OSError) and not isinstance(error, wrong_path)
+
+
+def combined(errors: Iterable[DataError]) -> DataError:
+    errors = list(errors)
+    message = "\n".join(dict.fromkeys(error.message for error in errors))
+    return DataError(message, (problem for error in errors for problem in error.problems))

@@ -1,0 +1,95 @@
+"""The names in the preference data that reach no admissions record, and what they cost."""
+
+from collections.abc import Collection
+
+import pandas as pd
+
+from footvote.core.name_key import name_key
+from footvote.core.notes import Note, plural, warning
+from footvote.inputs import Inputs
+from footvote.inputs.names.suggest import Suggester
+
+LARGE_SHARE = 0.05
+# Beyond this many, finding candidates is left to `footvote names`.
+_MOST_SUGGESTED = 300
+
+
+def choices(inputs: Inputs) -> pd.DataFrame:
+    """The survey as rows of a, b and count: how many students chose between the two."""
+    matchups, counts, offers = inputs["matchups"], inputs["counts"], inputs["offers"]
+    took = offers["enrolled"].astype(bool)
+    students = offers.loc[~took, ["source", "student", "college"]].merge(
+        offers.loc[took, ["source", "student", "college"]], on=["source", "student"]
+    )
+    parts = [
+        (matchups["college_a"], matchups["college_b"], matchups["chose_a"] + matchups["chose_b"]),
+        (counts["declined"], counts["chosen"], counts["count"]),
+        (students["college_x"], students["college_y"], 1.0),
+    ]
+    return pd.concat([pd.DataFrame({"a": a, "b": b, "count": n}) for a, b, n in parts])
+
+
+def share_at_stake(survey: pd.DataFrame, names: Collection[str]) -> float:
+    touched = survey["a"].isin(names) | survey["b"].isin(names)
+    total = survey["count"].sum()
+    return float(survey["count"][touched].sum() / total) if total else 0.0
+
+
+def unmatched_names(inputs: Inputs) -> list[str]:
+    known = inputs["admissions"]["college"]
+    if known.empty or inputs.field.name != "colleges":
+        return []
+    return sorted(set(inputs["names"]["name"]) - set(known))
+
+
+def describe_unmatched(inputs: Inputs, names: list[str]) -> dict[str, tuple[str, str]]:
+    """The reason and detail of each, for `unranked`."""
+    if inputs["admissions"].empty:
+        return dict.fromkeys(names, ("no_admissions", "No decided student had an offer from it."))
+    finder = Finder(inputs, suggest=len(names) <= _MOST_SUGGESTED) if names else None
+    return {name: finder.look_up(name)[:2] for name in names if finder}
+
+
+def loss_notes(inputs: Inputs, names: list[str]) -> list[Note]:
+    if not names:
+        return []
+    share = share_at_stake(choices(inputs), names)
+    text = (
+        f"{share:.1%} of the survey is lost with {plural(len(names), 'name')} that the admissions "
+        "data does not match. `footvote names` lists candidates and drafts an aliases file."
+    )
+    admissions = inputs["admissions"]
+    if inputs["directory"].empty and admissions["college"].eq(admissions["id"]).any():
+        text += " The admissions data has ids and no names: add the IPEDS directory (HD) file."
+    return [warning(text) if share >= LARGE_SHARE else Note(text)]
+
+
+class Finder:
+    """Why a name has no admissions record, and which records come nearest."""
+
+    def __init__(self, inputs: Inputs, suggest: bool = True) -> None:
+        admissions, names = inputs["admissions"], inputs["names"]
+        self._matches = names.drop_duplicates("name").set_index("name")
+        self._suggester = Suggester(admissions["college"] if suggest else ())
+
+    def look_up(self, name: str) -> tuple[str, str, list[tuple[str, float]]]:
+        match = self._matches.loc[name]
+        if match["matched_by"] == "ambiguous":
+            detail = (
+                f"Different colleges have this name: {match['detail']}. Give its id in the "
+                "preference file or in an aliases file."
+            )
+            return "ambiguous_name", detail, []
+        if isinstance(match["id"], str):
+            return (
+                "no_admissions",
+                f"The directory lists it as {match['id']}, but it has no admissions figures.",
+                [],
+            )
+        nearest = [c for c in self._suggester.nearest(name) if name_key(c[0]) != name_key(name)]
+        detail = "No admissions record has this name."
+        if match["matched_by"] == "alias":
+            detail = "An alias points to this name, but no admissions record has it."
+        if nearest:
+            detail += f" Nearest: {'; '.join(found for found, _ in nearest)}."
+        return "no_admissions", detail, nearest

@@ -1,0 +1,1 @@
+"""Merged inputs become a `Result`."""

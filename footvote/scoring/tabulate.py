@@ -1,0 +1,151 @@
+"""Arrays become the tables of a ranking."""
+
+import numpy as np
+import pandas as pd
+
+from footvote.core.notes import Note, plural, warning
+from footvote.core.schema import tables
+from footvote.core.settings import Settings
+from footvote.inputs import Inputs
+from footvote.scoring.elasticities import strategy_tables
+from footvote.scoring.flags import FLAGS
+from footvote.scoring.model import Model
+from footvote.scoring.result import Result
+from rank_math.connect import thin
+from rank_math.draws import Uncertainty
+from rank_math.ranks import ranks
+from rank_math.types import Solution
+
+_DRAWN = (
+    "score_low",
+    "score_high",
+    "score_mean",
+    "score_median",
+    "rank_low",
+    "rank_high",
+    "joint_rank_low",
+    "joint_rank_high",
+    "tier",
+    "p_first",
+    "p_top10",
+)
+
+
+def tabulate(model: Model, solution: Solution, uncertainty: Uncertainty | None) -> Result:
+    inputs, settings = model.inputs, model.settings
+    rankings = _rankings(model, solution, uncertainty, inputs)
+    strategy = strategy_tables(model, solution, inputs, settings)
+    found = {
+        "rankings": rankings,
+        "unranked": model.unranked,
+        "transitions": _transitions(model),
+        "pairwise": _pairwise(model, uncertainty),
+        "sensitivities": strategy.sensitivities,
+        "partners": strategy.partners,
+        "baselines": strategy.baselines,
+    }
+    notes = [
+        *inputs.notes,
+        *model.notes,
+        *map(warning, solution.warnings),
+        *_interval_notes(model, uncertainty, settings),
+        *_flag_notes(rankings, model),
+        *strategy.notes,
+    ]
+    return Result(
+        {name: tables()[name].frame(rows) for name, rows in found.items()},
+        tuple(notes),
+        settings,
+        inputs,
+        second_eigenvalue=strategy.second_eigenvalue,
+        made_from=(model, solution),
+    )
+
+
+def _rankings(
+    model: Model, solution: Solution, uncertainty: Uncertainty | None, inputs: Inputs
+) -> pd.DataFrame:
+    observed = model.evidence.observed()
+    flags = zip(thin(model.evidence), model.unbeaten, strict=True)
+    ids = dict(zip(inputs["names"]["name"], inputs["names"]["id"], strict=True))
+    table = pd.DataFrame(
+        {
+            "rank": ranks(solution.scores),
+            "name": model.names,
+            "score": solution.scores,
+            "stay": model.chain.stay,
+            "wins": observed.sum(axis=0),
+            "losses": observed.sum(axis=1),
+            "flags": [",".join(["thin"] * int(t) + ["unbeaten"] * int(u)) for t, u in flags],
+            "id": [ids.get(name) for name in model.names],
+        }
+    )
+    if uncertainty is not None:
+        table = table.assign(**{column: getattr(uncertainty, column) for column in _DRAWN})
+    return table.sort_values(["rank", "name"])
+
+
+def _transitions(model: Model) -> pd.DataFrame:
+    n, names = len(model.names), pd.Index(model.names, dtype="str")
+    flows = model.chain.matrix().tocoo()
+    off = (flows.row != flows.col) & (flows.data > 0)
+    source, target = flows.row[off], flows.col[off]
+    counts = np.asarray(model.evidence.observed()[source, target]).ravel()
+    source, target = np.append(source, np.arange(n)), np.append(target, np.arange(n))
+    order = np.lexsort((target, source))
+    return pd.DataFrame(
+        {
+            "source": names[source[order]],
+            "target": names[target[order]],
+            "count": np.append(counts, model.evidence.stayed)[order],
+            "probability": np.append(flows.data[off], model.chain.stay)[order],
+        }
+    )
+
+
+def _pairwise(model: Model, uncertainty: Uncertainty | None) -> pd.DataFrame:
+    if uncertainty is None:
+        return pd.DataFrame()
+    names = pd.Index(model.names, dtype="str")
+    order = np.lexsort((uncertainty.pair_b, uncertainty.pair_a))
+    return pd.DataFrame(
+        {
+            "name": names[uncertainty.pair_a[order]],
+            "other": names[uncertainty.pair_b[order]],
+            "probability": uncertainty.pair_probability[order],
+        }
+    )
+
+
+def _interval_notes(
+    model: Model, uncertainty: Uncertainty | None, settings: Settings
+) -> list[Note]:
+    if uncertainty is None:
+        if settings.intervals == "none":
+            return []
+        return [Note("There are no intervals: these figures are not a sample.")]
+    notes = [
+        Note(
+            f"Ranges are 95%, from {settings.draws:,} draws (--intervals {settings.intervals}, "
+            f"--seed {settings.seed}). They show sampling noise only, not bias in the data."
+        ),
+        *map(warning, uncertainty.warnings),
+    ]
+    if model.field.name == "colleges" and model.evidence.counts.nnz:
+        notes.append(
+            Note(
+                "Counts and shares are taken as independent choices. If one student is behind "
+                "several, the ranges are too narrow; a file of offers avoids that."
+            )
+        )
+    return notes
+
+
+def _flag_notes(rankings: pd.DataFrame, model: Model) -> list[Note]:
+    notes = []
+    for flag, meaning in FLAGS.items():
+        if names := list(rankings["name"][rankings["flags"].str.contains(flag)]):
+            count = plural(len(names), model.field.one, model.field.many)
+            shown = "; ".join(names[:5]) + ("; ..." if len(names) > 5 else "")
+            notes.append(warning(f"{count} flagged {flag}, with {meaning}: {shown}."))
+    return notes
