@@ -16,6 +16,7 @@ import numpy as np
 from benchmarks import fields
 from benchmarks.common import fit, verdict
 from rank_math.draws import draw, summarize
+from rank_math.draws.store import AllDraws
 from rank_math.draws.summary import score_points
 from rank_math.ranks import ranks
 
@@ -39,7 +40,9 @@ def score_once(fitted, truth, method, seed):
     rank, plan = ranks(truth), fitted.plan(method, DRAWS, seed)
     parts = [draw(plan, 0, DRAWS, threads=1)]
     found = summarize(plan, parts)
-    low, _, high, _ = score_points(replace(plan, support=plan.support + np.inf), parts)
+    low, _, high, _ = score_points(
+        replace(plan, support=plan.support + np.inf), AllDraws(parts, DRAWS)
+    )
     widening = (found.score_high - found.score_low) / (high - low) - 1
     return (
         np.mean((found.score_low <= truth) & (truth <= found.score_high)),

@@ -9,7 +9,7 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import connected_components, dijkstra
 
 from rank_math.support import thin as thin  # until its callers have moved
-from rank_math.types import Evidence, Floats, Ints, Mask, MethodError, Records, Sparse
+from rank_math.types import Evidence, Floats, Ints, Mask, MethodError, Sparse
 
 # What an unbeaten group is taken to have lost, in all.
 BACKFLOW = 0.5
@@ -81,7 +81,7 @@ def select(evidence: Evidence, eligible: Mask, *, leak: bool = False) -> Selecti
         disconnected=candidates[~linked],
         unbeaten=apart & ~lost,
         assumed_loss=apart & lost,
-        evidence=replace(_restrict(evidence, ranked), backflow=backflow, leaked=leaked),
+        evidence=replace(evidence.among(ranked), backflow=backflow, leaked=leaked),
     )
 
 
@@ -121,26 +121,3 @@ def _backflow(counts: Sparse, group: Ints, depth: Floats) -> "Sparse | None":
     loser, winner, wins = cells.row[joins], cells.col[joins], cells.data[joins]
     amount = BACKFLOW * wins / np.bincount(group[winner], wins)[group[winner]]
     return csr_array((amount, (winner, loser)), shape=counts.shape)
-
-
-def _restrict(evidence: Evidence, ranked: Ints) -> Evidence:
-    if len(ranked) == evidence.n:
-        return evidence
-    records = evidence.records
-    if records is not None:
-        place = np.full(evidence.n, -1)
-        place[ranked] = np.arange(len(ranked))
-        source, target = place[records.source], place[records.target]
-        keep = (source >= 0) & (target >= 0)
-        used, record = np.unique(records.record[keep], return_inverse=True)
-        records = Records(
-            record, source[keep], target[keep], records.amount[keep], records.copies[used]
-        )
-    return replace(
-        evidence,
-        counts=_among(evidence.counts, ranked),
-        stayed=evidence.stayed[ranked],
-        left=evidence.left[ranked],
-        size=None if evidence.size is None else evidence.size[ranked],
-        records=records if records is not None and len(records.record) else None,
-    )

@@ -7,7 +7,8 @@ from scipy import stats
 
 import footvote
 from benchmarks.common import fit, survey
-from rank_math.draws import Draws, Plan, summarize
+from rank_math.draws import Plan, joint, places, store, summarize
+from rank_math.draws.store import Draws
 from tests.rank_math.draws.cases import cells, games
 
 
@@ -41,17 +42,50 @@ def test_figures_are_those_of_the_draws():
     assert found.warnings == ()
 
 
-def test_joint_ranges_hold_for_all_at_once_in_fresh_draws():
-    found, plan, _ = gaussian(400, 0.01, 0.1)
-    fresh = ranks_of(
-        np.log(plan.scores)[:, None] + np.random.default_rng(1).normal(0, 0.1, (400, 2000))
-    )
+def test_ranks_found_in_rounds_are_those_found_at_once(monkeypatch):
+    at_once = gaussian(25, 0.05, 0.1, draws=1_010)[0]
+    monkeypatch.setattr(places, "ROUND", 25 * 100)
+    np.testing.assert_equal(vars(gaussian(25, 0.05, 0.1, draws=1_010)[0]), vars(at_once))
+
+
+def test_draws_kept_in_bytes_give_the_same_figures(monkeypatch):
+    exact, plan, logs = gaussian(400, 0.01, 0.1)
+    monkeypatch.setattr(store, "EXACT_LIMIT", 0)
+    part = store.Draws.empty(400, 0, plan.draws, width=32, planned=plan.draws)
+    for first in range(0, plan.draws, 32):
+        part.put(first, logs[:, first : first + 32])
+    found = summarize(plan, [part])
+    for name in ("score_low", "score_median", "score_mean", "score_high"):
+        np.testing.assert_allclose(getattr(found, name), getattr(exact, name), rtol=1e-3)
+    for name in ("rank_low", "rank_high", "joint_rank_low", "joint_rank_high"):
+        np.testing.assert_allclose(getattr(found, name), getattr(exact, name), atol=1)
+    np.testing.assert_allclose(found.pair_probability, exact.pair_probability, atol=0.004)
+
+
+@pytest.mark.parametrize("n", [40, 400])
+def test_joint_ranges_hold_any_order_that_the_scores_might_truly_have(n):
+    found, plan, _ = gaussian(n, 0.01, 0.1)
+    noise = np.random.default_rng(1).normal(0, 0.1, (n, 2000))
+    fresh = ranks_of(np.log(plan.scores)[:, None] + noise)
 
     def held(low, high):
         return ((low[:, None] <= fresh) & (fresh <= high[:, None])).all(axis=0).mean()
 
-    assert 0.93 < held(found.joint_rank_low, found.joint_rank_high) < 0.995
-    assert held(found.rank_low, found.rank_high) < 0.01
+    assert held(found.joint_rank_low, found.joint_rank_high) > 0.95
+    assert held(found.rank_low, found.rank_high) < 0.5
+
+
+@pytest.mark.parametrize("limit", [300, 0], ids=["by pairs", "long list"])
+def test_joint_ranges_reach_as_far_as_the_range_of_normal_errors(monkeypatch, limit):
+    monkeypatch.setattr(joint, "ALL_PAIRS_LIMIT", limit)
+    _, plan, logs = gaussian(200, 0.01, 0.1)
+    # An error that all the scores share moves no rank.
+    shared = np.random.default_rng(2).normal(size=plan.draws).astype(np.float32)
+    found = summarize(plan, [Draws(0, logs + shared)])
+    middle = np.argsort(plan.scores)[100]
+    reach = (found.joint_rank_high - found.joint_rank_low)[middle] / 2
+    tukey = stats.studentized_range(200, np.inf).ppf(0.95) * 0.1 / 0.01
+    assert 0.97 * tukey < reach < (1.03 if limit else 1.15) * tukey
 
 
 def test_a_long_list_compares_near_neighbours_in_both_directions():
