@@ -1,5 +1,7 @@
 """A file as it was read, and the decision to accept it."""
 
+from dataclasses import dataclass, field, replace
+
 import numpy as np
 import pandas as pd
 
@@ -12,28 +14,26 @@ from rank_math.types import Ints
 _SHOWN = 5
 
 
+@dataclass(frozen=True, eq=False)
 class Parsed:
     """`rows` has the kind's columns and `line`, and still holds the rows that break a rule.
 
     Rows that could not be read at all are only counted, in `unreadable`. Both sorts are in
     `problems` and `bad_lines`. `skipped` counts the rows dropped for a blank figure.
+    `kept` has the header keys of the columns stored in `extras`, and `unread` those of the
+    columns that were neither read nor kept.
     """
 
-    def __init__(
-        self,
-        kind: Kind,
-        label: str,
-        rows: pd.DataFrame,
-        problems: list[Problem],
-        notes: list[Note],
-        skipped: int = 0,
-        unreadable: int = 0,
-        bad_lines: Ints | None = None,
-    ) -> None:
-        self.kind, self.label, self.rows = kind, label, rows
-        self.problems, self.notes = problems, notes
-        self.skipped, self.unreadable = skipped, unreadable
-        self.bad_lines = np.zeros(0, np.int64) if bad_lines is None else bad_lines
+    kind: Kind
+    label: str
+    rows: pd.DataFrame
+    problems: tuple[Problem, ...] = ()
+    notes: tuple[Note, ...] = ()
+    skipped: int = 0
+    unreadable: int = 0
+    bad_lines: Ints = field(default_factory=lambda: np.zeros(0, np.int64))
+    kept: tuple[str, ...] = ()
+    unread: tuple[str, ...] = ()
 
 
 def accept(parsed: Parsed, options: ReadOptions) -> Parsed:
@@ -60,4 +60,11 @@ def accept(parsed: Parsed, options: ReadOptions) -> Parsed:
         raise DataError(
             f"{label} has no usable rows of {parsed.kind.name}: {why}.", parsed.problems
         )
-    return Parsed(parsed.kind, label, rows, [], notes, parsed.skipped)
+    return replace(
+        parsed,
+        rows=rows,
+        problems=(),
+        notes=tuple(notes),
+        unreadable=0,
+        bad_lines=parsed.bad_lines[:0],
+    )

@@ -10,10 +10,12 @@ from footvote.core.errors import DataError
 from footvote.core.notes import Note, warning
 from footvote.core.options import choose
 from footvote.core.read_options import ReadOptions
+from footvote.ingest.extras import extras
 from footvote.ingest.headers import IGNORE, Match, recognise, unrecognised
 from footvote.ingest.parsed import Parsed
 from footvote.ingest.square import square_rows
 from footvote.kinds import KINDS, Kind
+from footvote.kinds.kind import EXTRAS
 from footvote.kinds.rules import Rule
 from footvote.reading import delimited, elections, json_tables, typed
 from footvote.reading.body import data_rows, warn_if_cut_off, warn_of_subtotals
@@ -44,11 +46,19 @@ def check_options(options: ReadOptions) -> ReadOptions:
     return options
 
 
-def read(source: Path | pd.DataFrame, options: ReadOptions, label: str | None = None) -> Parsed:
-    """Raises DataError if the source cannot be read at all. Bad rows are returned, not raised."""
+def read(
+    source: Path | pd.DataFrame,
+    options: ReadOptions,
+    label: str | None = None,
+    keep: Iterable[str] = (),
+) -> Parsed:
+    """Raises DataError if the file cannot be read at all. Bad rows are returned, not raised.
+
+    `keep` names the columns to store in `extras`, beside those that the kind declares.
+    """
     label = label or ("DataFrame" if isinstance(source, pd.DataFrame) else str(source))
     try:
-        return _Reader(check_options(options), label).read(source)
+        return _Reader(check_options(options), label, tuple(keep)).read(source)
     except UnicodeEncodeError as error:
         raise DataError(f"{label} holds text that is not valid Unicode ({error.reason}).") from None
     except MemoryError:
@@ -56,8 +66,10 @@ def read(source: Path | pd.DataFrame, options: ReadOptions, label: str | None = 
 
 
 class _Reader:
-    def __init__(self, options: ReadOptions, label: str) -> None:
-        self.options, self.label = options, label
+    def __init__(self, options: ReadOptions, label: str, keep: tuple[str, ...]) -> None:
+        self.options, self.label, self.keep = options, label, keep
+        self.kept: tuple[str, ...] = ()
+        self.unread: tuple[str, ...] = ()
         self.faults = Faults(label)
         self.notes: list[Note] = []
 
@@ -119,7 +131,14 @@ class _Reader:
         places = self._places(match, table)
         warn_if_cut_off(table, set(places.values()), self.label, self.notes)
         cells = Cells(table, places, kind.figures, options, self.faults, self.notes, names)
-        return self._finish(kind, layout.build(cells), cells)
+        rows = layout.build(cells)
+        spare = {key: i for i, key in enumerate(cells.keys) if key and i not in places.values()}
+        wanted = map(header_key, self.keep) if EXTRAS in kind.columns else ()
+        if kept := {key: spare[key] for key in sorted(wanted) if key in spare}:
+            at = np.searchsorted(table.lines, rows["line"])
+            rows = rows.assign(extras=extras(table, kept).array.take(at))
+        self.kept, self.unread = tuple(kept), tuple(key for key in spare if key not in kept)
+        return self._finish(kind, rows, cells)
 
     def _places(self, match: Match, table: Table) -> dict[str, int]:
         """One column for each field. Where another could have been meant, the run says so."""
@@ -154,7 +173,7 @@ class _Reader:
             rows = rows[~np.isin(rows["line"], unreadable)]
         types = {column.name: _DTYPES[column.sql_type] for column in kind.columns}
         types["line"] = "int64"
-        rows = rows[list(types)].astype(types).reset_index(drop=True)
+        rows = rows.reindex(columns=list(types)).astype(types).reset_index(drop=True)
         for rule in kind.rules:
             self._apply(rule, rows, cells)
         if kind.figures and kind.field:
@@ -162,7 +181,18 @@ class _Reader:
             warn_of_subtotals(names, self.label, self.notes)
         problems = sorted(dict.fromkeys(self.faults.problems), key=lambda p: p.line or 0)
         skipped, bad = cells.skipped if cells else 0, self.faults.lines
-        return Parsed(kind, self.label, rows, problems, self.notes, skipped, len(unreadable), bad)
+        return Parsed(
+            kind,
+            self.label,
+            rows,
+            tuple(problems),
+            tuple(self.notes),
+            skipped,
+            len(unreadable),
+            bad,
+            self.kept,
+            self.unread,
+        )
 
     def _apply(self, rule: Rule, rows: pd.DataFrame, cells: Cells | None) -> None:
         """A bad value is reported under the file's own header, as it was written."""

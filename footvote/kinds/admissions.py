@@ -9,7 +9,7 @@ from footvote.core.notes import warning
 from footvote.core.schema import Column
 from footvote.core.times import year_in_name
 from footvote.kinds import rules
-from footvote.kinds.kind import COLLEGE, COLLEGE_ID, YEAR, Kind, Layout
+from footvote.kinds.kind import COLLEGE, COLLEGE_ID, EXTRAS, YEAR, Kind, Layout
 
 if TYPE_CHECKING:
     from footvote.reading.cells import Cells
@@ -61,6 +61,7 @@ ADMISSIONS = Kind(
         Column("admitted", "DOUBLE", "The students it admitted."),
         Column("enrolled", "DOUBLE", "Those of them who enrolled."),
         OTHER_FIGURES,
+        EXTRAS,
     ),
     layouts=(
         Layout(_build, {"college": _NAME, **_FIGURES}, {"id": COLLEGE_ID, "year": YEAR}),

@@ -7,7 +7,7 @@ import pandas as pd
 
 from footvote.core.schema import Column
 from footvote.kinds import rules
-from footvote.kinds.kind import COLLEGE_STEMS, COLLEGES, Kind, Layout, sided
+from footvote.kinds.kind import COHORT, COLLEGE_STEMS, COLLEGES, EXTRAS, Kind, Layout, sided
 
 if TYPE_CHECKING:
     from footvote.reading.cells import Cells
@@ -40,6 +40,8 @@ COUNTS = Kind(
         Column("declined", "VARCHAR", "The college that the students turned down."),
         Column("chosen", "VARCHAR", "The college where they enrolled."),
         Column("count", "DOUBLE", "How many they were."),
+        COHORT,
+        EXTRAS,
     ),
     layouts=(
         Layout(

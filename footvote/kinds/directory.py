@@ -23,6 +23,8 @@ DIRECTORY = Kind(
         Column("name", "VARCHAR", "Its name."),
         Column("city", "VARCHAR", "Its city."),
         Column("state", "VARCHAR", "Its state."),
+        Column("other_names", "VARCHAR", "Its other names (IPEDS IALIAS), parted by `|`."),
+        Column("new_id", "VARCHAR", "The id of the college that it merged into (IPEDS NEWID)."),
     ),
     layouts=(
         Layout(

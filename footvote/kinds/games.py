@@ -10,7 +10,7 @@ from footvote.core.errors import DataError
 from footvote.core.notes import Note, plural
 from footvote.core.schema import Column
 from footvote.kinds import outcomes, rules
-from footvote.kinds.kind import Field, Kind, Layout, sided
+from footvote.kinds.kind import EXTRAS, Field, Kind, Layout, sided
 from footvote.kinds.reduction import Period, Reduction, numbered, problems, refuse_self_matches
 from rank_math.types import Evidence, Floats, Records
 
@@ -122,6 +122,9 @@ GAMES = Kind(
         Column("score_b", "DOUBLE", "The points of team_b."),
         Column("share_a", "DOUBLE", "The share of the points won by team_a; a half for a tie."),
         Column("date", "TIMESTAMP", "The day of the game, if it is certain."),
+        Column("count", "DOUBLE", "How many like games the row stands for; NULL for one."),
+        Column("weight", "DOUBLE", "How much each of them counts; NULL for 1."),
+        EXTRAS,
     ),
     # Home and away scores never pair with numbered teams: either might be listed first.
     layouts=(

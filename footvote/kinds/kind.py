@@ -88,3 +88,6 @@ COLLEGE_STEMS = "college school university institution unitid id"
 YEAR = "academicyear admissionyear admissionsyear entryyear fall"
 # A table with such a column was meant as admissions, however it is headed.
 LIKE_ADMISSIONS = "admit|admss|enrol|enrl|matric|accepted|yield"
+
+COHORT = Column("year", "INTEGER", "The year in which the students entered, if the file gives it.")
+EXTRAS = Column("extras", "VARCHAR", "The other columns that the settings name, as a JSON object.")

@@ -9,7 +9,7 @@ from footvote.core.errors import DataError
 from footvote.core.notes import plural, warning
 from footvote.core.schema import Column
 from footvote.kinds import rules
-from footvote.kinds.kind import COLLEGE_STEMS, COLLEGES, Kind, Layout, sided
+from footvote.kinds.kind import COHORT, COLLEGE_STEMS, COLLEGES, EXTRAS, Kind, Layout, sided
 from rank_math.types import Floats
 
 if TYPE_CHECKING:
@@ -102,6 +102,8 @@ MATCHUPS = Kind(
         Column("upper", "DOUBLE", "The published upper bound."),
         Column("sample_size", "DOUBLE", "The students behind the share, if published or assumed."),
         Column("confidence", "DOUBLE", "The level of the interval, if the file gives it."),
+        COHORT,
+        EXTRAS,
     ),
     layouts=(
         Layout(

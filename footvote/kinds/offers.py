@@ -8,7 +8,7 @@ import pandas as pd
 from footvote.core.notes import Note
 from footvote.core.schema import Column
 from footvote.kinds import decisions, rules
-from footvote.kinds.kind import COLLEGE, COLLEGE_ID, COLLEGES, Kind, Layout
+from footvote.kinds.kind import COHORT, COLLEGE, COLLEGE_ID, COLLEGES, EXTRAS, Kind, Layout
 from rank_math.types import Mask
 
 if TYPE_CHECKING:
@@ -61,6 +61,10 @@ OFFERS = Kind(
         Column("student", "VARCHAR", "The student's id within the source."),
         Column("college", "VARCHAR", "A college that admitted the student."),
         Column("enrolled", "BOOLEAN", "Whether the student enrolled there."),
+        COHORT,
+        Column("weight", "DOUBLE", "The student's survey weight, if the file gives one."),
+        Column("decision", "VARCHAR", "`rejected` for a rejection, and NULL for an admission."),
+        EXTRAS,
     ),
     layouts=(
         Layout(

@@ -13,7 +13,7 @@ from pathlib import Path, PurePosixPath
 from typing import Any
 
 from footvote.core import limits
-from footvote.core.errors import DataError
+from footvote.core.errors import DataError, TransientError, is_transient
 from footvote.core.notes import Note
 
 _SUFFIXES = {".csv", ".tsv", ".tab", ".psv", ".txt", ".json", ".jsonl", ".ndjson", ".parquet"}
@@ -69,7 +69,10 @@ def load(path: Path, label: str, notes: list[Note]) -> Content:
             # A pipe has no size to check beforehand.
             data = file.read() if path.is_file() else _read(file, label)
     except OSError as error:
-        raise DataError(f"{label} cannot be opened: {error.strerror}. Check the path.") from None
+        failed = f"{label} cannot be opened: {error.strerror or error}."
+        if is_transient(error):
+            raise TransientError(f"{failed} Check that it is still there, and try again.") from None
+        raise DataError(f"{failed} Check the path.") from None
     content = Content(data, (path.name,))
     try:
         for _ in range(_NESTING + 1):
