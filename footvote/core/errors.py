@@ -3,6 +3,8 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 
+from footvote.core.notes import listing, plural
+
 # A message lists this many bad rows; the rest stay in `DataError.problems`.
 SHOWN_PROBLEMS = 200
 
@@ -74,7 +76,18 @@ def is_transient(error: BaseException) -> bool:
     return isinstance(error, OSError) and not isinstance(error, wrong_path)
 
 
-def combined(errors: Iterable[DataError]) -> DataError:
+def combined(errors: Iterable[DataError], files: Iterable[str] = ()) -> DataError:
+    """One error for them all. Messages that differ only in the file they begin with stand once."""
     errors = list(errors)
-    message = "\n".join(dict.fromkeys(error.message for error in errors))
-    return DataError(message, (problem for error in errors for problem in error.problems))
+    labels = {*files, *(problem.file for error in errors for problem in error.problems)}
+    longest_first = sorted(labels, key=len, reverse=True)
+    alike: dict[str, dict[str, str]] = {}
+    for error in errors:
+        file = next((label for label in longest_first if error.message.startswith(label)), "")
+        alike.setdefault(error.message.removeprefix(file), {})[file] = error.message
+    lines = []
+    for messages in alike.values():
+        first, *others = messages
+        same = f" The same goes for {plural(len(others), 'more file')}: {listing(others, 3)}."
+        lines.append(messages[first] + same * bool(others))
+    return DataError("\n".join(lines), (problem for error in errors for problem in error.problems))

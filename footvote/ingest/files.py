@@ -1,30 +1,45 @@
-"""Finding the files behind the paths that a user names."""
+"""Finding the files behind the paths, URLs and pipes that a user names."""
 
 import os
 from collections.abc import Iterable
-from dataclasses import dataclass
-from pathlib import Path
+from dataclasses import dataclass, replace
+from pathlib import Path, PurePath, PurePosixPath
 
 from footvote.core.errors import DataError
-from footvote.core.notes import Note, warning
-from footvote.ingest import samples
+from footvote.core.hashing import file_hash
+from footvote.core.notes import Note, listing, warning
+from footvote.core.urls import is_remote, public_name
+from footvote.ingest import remote, samples
 from footvote.reading.files import is_data_file
 
+__all__ = ["DEFAULT_SOURCE", "Found", "find_files", "is_pipe", "is_remote", "public_name"]
+
 DEFAULT_SOURCE = "default"
+STANDARD_INPUT = "-"
 # Prose that sits beside data, and is not worth a warning.
 _PROSE = (".md", ".html", ".pdf", ".toml", ".py", ".ipynb", ".png")
 
 
 @dataclass(frozen=True)
 class Found:
+    """A file to read. One that was fetched has an `origin`, and `path` is its local copy."""
+
     path: Path
     source: str
+    # Whether the user named the file itself, and not only its folder.
     named: bool
+    origin: str | None = None
+
+    @property
+    def name(self) -> str:
+        return self.path.name
 
     @property
     def label(self) -> str:
         """The path as short as it can be shown. Bytes that are not text are escaped."""
         path = self.path
+        if self.origin is not None:
+            return self.origin
         if path.parent == samples.FOLDER:
             return f"demo/{path.name}"
         if path.is_absolute() and path.is_relative_to(Path.cwd()):
@@ -33,48 +48,121 @@ class Found:
 
     @property
     def absolute(self) -> str:
-        return _text(self.path.parent.resolve() / self.path.name)
+        """What tells this file from others, from one run to the next."""
+        return self.origin or _text(self.path.parent.resolve() / self.path.name)
 
 
-def _text(path: Path | str) -> str:
-    return os.fsencode(path).decode("utf-8", "backslashreplace")
+def find_files(
+    names: Iterable[str | os.PathLike[str]], staging: Path | None = None
+) -> tuple[list[Found], list[Note]]:
+    """Each file once. In a folder or under a prefix, a file's subfolder is its source.
 
-
-def find_files(paths: Iterable[Path]) -> tuple[list[Found], list[Note]]:
-    """Each file once. In a folder, a file's subfolder is its source."""
+    URLs and pipes are copied whole into `staging`, where a second call finds them again.
+    """
     found: dict[Path, Found] = {}
-    passed_over: list[Path] = []
-    for path in paths:
-        if not path.exists():
-            raise DataError(f"There is no file or folder {path}. Check the path.")
-        if not path.is_dir():
-            earlier = found.get(path.resolve())
-            found[path.resolve()] = Found(path, earlier.source if earlier else DEFAULT_SOURCE, True)
-            continue
-        for file in _walk(path):
-            if is_data_file(file):
-                parts = file.relative_to(path).parts
-                source = _text(parts[0])
-                found.setdefault(
-                    file.resolve(), Found(file, source if len(parts) > 1 else DEFAULT_SOURCE, False)
-                )
-            elif file.name[0].isalnum() and file.suffix.lower() not in _PROSE:
-                passed_over.append(file)
-    notes = []
+    passed_over: list[str] = []
+    for name in map(os.fspath, names):
+        if is_remote(name) or is_pipe(name):
+            if staging is None:
+                raise DataError(f"{public_name(name)} must be a file or folder on this machine.")
+            files = _fetched(name, staging, passed_over)
+        else:
+            files = _local(Path(name).expanduser(), passed_over)
+        for file in files:
+            earlier = found.get(key := file.path.resolve())
+            if earlier is None or file.named:
+                found[key] = replace(file, source=(earlier or file).source)
+    files, notes = _without_revised(list(found.values()))
     if passed_over:
-        names = ", ".join(Found(p, "", False).label for p in passed_over[:5])
-        notes.append(
-            warning(f"Passed over as temporary or not data: {names}. Name a file to read it.")
-        )
-    return list(found.values()), notes
+        text = f"Passed over as temporary or not data: {listing(passed_over)}."
+        notes.append(warning(f"{text} Name a file to read it."))
+    return files, notes
+
+
+def is_pipe(name: str | os.PathLike[str]) -> bool:
+    """Whether it can be read only once."""
+    name = os.fspath(name)
+    if name == STANDARD_INPUT or name.startswith(("/dev/stdin", "/dev/fd/")):
+        return True
+    return not is_remote(name) and Path(name).expanduser().is_fifo()
+
+
+def _local(path: Path, passed_over: list[str]) -> Iterable[Found]:
+    if not path.exists():
+        raise DataError(f"There is no file or folder {path}. Check the path.")
+    if not path.is_dir():
+        yield Found(path, DEFAULT_SOURCE, True)
+        return
+    for file in _walk(path):
+        found = Found(file, _source(file.relative_to(path)), False)
+        if is_data_file(file) and file.is_file():
+            yield found
+        elif _is_worth_a_word(file):
+            passed_over.append(found.label)
+
+
+def _fetched(name: str, staging: Path, passed_over: list[str]) -> Iterable[Found]:
+    if not is_remote(name):
+        copy = remote.copy_pipe("/dev/stdin" if name == STANDARD_INPUT else name, staging)
+        # A pipe's name is used again for other data, so only its content can identify it.
+        yield Found(copy, DEFAULT_SOURCE, True, f"pipe:{file_hash(copy)[:12]}")
+        return
+    below = remote.files_below(name)
+    if below is None:
+        yield Found(remote.download(name, staging), DEFAULT_SOURCE, True, public_name(name))
+        return
+    for relative, url in sorted(below.items()):
+        path = PurePosixPath(relative)
+        if any(map(_is_hidden, path.parts[:-1])):
+            continue
+        if is_data_file(Path(path.name)):
+            yield Found(remote.download(url, staging), _source(path), False, public_name(url))
+        elif _is_worth_a_word(path):
+            passed_over.append(public_name(url))
 
 
 def _walk(folder: Path, above: tuple[Path, ...] = ()) -> Iterable[Path]:
     if folder.resolve() in above:
         return
     for entry in sorted(folder.iterdir()):
-        if entry.is_file():
+        if not entry.is_dir():
             yield entry
-        elif entry.is_dir() and entry.name[0] not in "._" and not (entry / "catalogs").is_dir():
-            # A warehouse inside the inbox holds Parquet files that are not inputs.
+        elif not (_is_hidden(entry.name) or _is_warehouse(entry)):
             yield from _walk(entry, (*above, folder.resolve()))
+
+
+def _without_revised(files: list[Found]) -> tuple[list[Found], list[Note]]:
+    """IPEDS ships `adm2018_rv.csv`, the revision of `adm2018.csv`, in one archive with it."""
+
+    def stem(file: Found) -> str:
+        return file.absolute.removesuffix(file.path.suffix).lower()
+
+    by_stem = {stem(file): file for file in files}
+    revisions = {file: by_stem.get(f"{stem(file)}_rv") for file in files}
+    notes = [
+        Note(f"Skipped {file.label}: {revision.name} is its revised file.")
+        for file, revision in revisions.items()
+        if revision
+    ]
+    return [file for file in files if not revisions[file]], notes
+
+
+def _is_hidden(folder: str) -> bool:
+    return folder.startswith((".", "_"))
+
+
+def _is_warehouse(folder: Path) -> bool:
+    """One that lies inside an inbox holds Parquet files that are not inputs."""
+    return (folder / "FORMAT").is_file() and (folder / "catalogs").is_dir()
+
+
+def _is_worth_a_word(file: PurePath) -> bool:
+    return file.name[0].isalnum() and file.suffix.lower() not in _PROSE
+
+
+def _source(relative: PurePath) -> str:
+    return _text(relative.parts[0]) if len(relative.parts) > 1 else DEFAULT_SOURCE
+
+
+def _text(path: Path | str) -> str:
+    return os.fsencode(path).decode("utf-8", "backslashreplace")
