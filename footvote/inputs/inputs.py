@@ -4,15 +4,16 @@ import hashlib
 import json
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from typing import Any
 
 import pandas as pd
 
-from footvote.core.database import connect, identifier
 from footvote.core.errors import UsageError
 from footvote.core.method import METHOD
 from footvote.core.name_key import name_key
 from footvote.core.notes import Note
 from footvote.core.settings import Settings
+from footvote.inputs.digest import digests
 from footvote.inputs.names.suggest import did_you_mean
 from footvote.kinds import KINDS, Field
 from footvote.kinds.tables import input_tables
@@ -72,21 +73,11 @@ class Inputs:
             raise UsageError(f"There is no {self.field.one} named {spelling!r}.{hint}")
         return str(found)
 
-    def fingerprint(self, settings: Settings) -> str:
-        """The same for the same figures, whichever files brought them and in whatever order."""
-        digests = {}
-        with connect() as db:
-            for name in sorted(k for k, rows in self.tables.items() if len(rows)):
-                table = input_tables()[name]
-                content = [c for c in table.names if c not in ("snapshot", "file", "line")]
-                fields = ", ".join(f"coalesce({identifier(c)}::VARCHAR, chr(30))" for c in content)
-                # Where a snapshot counts whole, its bounds matter: voter 1 is not voter 1 again.
-                whole = name in KINDS and KINDS[name].reduce is not None
-                db.register("given", self.tables[name])
-                digests[name] = db.execute(
-                    f"SELECT sum(md5_number_lower(concat_ws(chr(31), {fields})))::VARCHAR "
-                    f"FROM (SELECT {table.casts()} FROM given) "
-                    f"{'GROUP BY snapshot' if whole else ''} ORDER BY 1"
-                ).fetchall()
-        everything = json.dumps([METHOD, settings.plain(), digests], sort_keys=True)
+    def fingerprint(self, settings: Mapping[str, Any] | Settings, method: int = METHOD) -> str:
+        """The same for the same figures, whichever files brought them and in whatever order.
+
+        `settings` are plain, as a version records them, so a setting added later changes nothing.
+        """
+        plain = settings.plain() if isinstance(settings, Settings) else dict(settings)
+        everything = json.dumps([method, plain, digests(self.tables)], sort_keys=True)
         return hashlib.sha256(everything.encode()).hexdigest()

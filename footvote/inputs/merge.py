@@ -215,7 +215,11 @@ class _Merger:
         joins = " ".join(
             f"LEFT JOIN names n{i} ON n{i}.spelling = t.{c}" for i, c in enumerate(columns)
         )
-        self._stage(f"SELECT t.* REPLACE ({renamed}) FROM (FROM {self._kept(kind)}) t {joins}")
+        rest = " WHERE decision IS NULL" * (kind == "offers")
+        self._stage(
+            f"SELECT t.* REPLACE ({renamed}), NULL AS batch "
+            f"FROM (FROM {self._kept(kind)}) t {joins}{rest}"
+        )
         select = f"SELECT {input_tables()[kind].casts()} FROM"
         if KINDS[kind].per_pair:
             figures = [identifier(c.name) for c in KINDS[kind].columns if c.sql_type == "DOUBLE"]

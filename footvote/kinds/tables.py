@@ -16,6 +16,12 @@ _INVERTED = (
     Column("chose_b", "DOUBLE", "The students who chose college_b."),
     Column("convention", "VARCHAR", "What gave the counts: wilson, parchment or sample_size."),
 )
+_BATCH = Column(
+    "batch",
+    "INTEGER",
+    "Sets apart the students of an appended file; otherwise NULL. A student is one source, batch, "
+    "year and id.",
+)
 _ATTRIBUTES = (
     Column("name", "VARCHAR", "The alternative."),
     Column("attribute", "VARCHAR", "The column that the figure came from, in lower case."),
@@ -32,12 +38,31 @@ def snapshot_table(kind: str) -> Table:
 @cache
 def input_tables() -> dict[str, Table]:
     """The merged inputs: `inputs.*` in the warehouse."""
-    found = {"names": tables()["names"]}
-    for kind in KINDS:
-        columns = _ATTRIBUTES if kind == "attributes" else snapshot_table(kind).columns[:-1]
-        columns += _INVERTED if kind == "matchups" else ()
-        comment = f"The merged {kind} data behind the current version, with names matched."
-        if kind == "attributes":
-            comment += " Extra columns of admissions files are in inputs.admissions."
-        found[kind] = Table(kind, comment, columns + _PROVENANCE)
-    return found
+    columns = {kind: KINDS[kind].columns for kind in KINDS}
+    columns["attributes"] = _ATTRIBUTES
+    columns["matchups"] += _INVERTED
+    columns["offers"] = (*_without(columns["offers"], "decision"), _BATCH)
+    columns["admissions"] = _without(columns["admissions"], "extras")
+    comments = {
+        kind: f"The merged {kind} data behind the current version, with names matched."
+        for kind in KINDS
+    }
+    comments["attributes"] += " Extra columns of admissions files are in inputs.admissions."
+    comments["offers"] += " Admissions only: the rest is in inputs.rejections."
+    comments["admissions"] += " One row for each college: its newest year, with segments added up."
+
+    columns["rejections"] = (
+        *_without(columns["offers"], "college", "enrolled"),
+        Column("college", "VARCHAR", "A college that rejected the student."),
+    )
+    comments["rejections"] = "The rejections in the offers data, with names matched."
+    columns["admissions_detail"] = KINDS["admissions"].columns
+    comments["admissions_detail"] = "The admissions figures of every college, year and segment."
+    return {"names": tables()["names"]} | {
+        name: Table(name, comments[name], declared + _PROVENANCE)
+        for name, declared in columns.items()
+    }
+
+
+def _without(columns: tuple[Column, ...], *names: str) -> tuple[Column, ...]:
+    return tuple(column for column in columns if column.name not in names)

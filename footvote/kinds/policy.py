@@ -1,0 +1,37 @@
+"""How the snapshots of a kind combine. Each kind names one of the policies here."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+
+@dataclass(frozen=True)
+class Policy:
+    """`replaces` is how much of the older data a newer snapshot takes the place of.
+
+    `script` is the file of `sql/merge` that picks the winning rows. `repeats` says what becomes of
+    a row that stands twice: it is added, or counted once with a note, a warning or no word.
+    """
+
+    replaces: Literal["snapshot", "student", "pair", "entry"]
+    script: str
+    repeats: Literal["add", "note", "warn", "quiet"]
+
+    @property
+    def replaces_whole(self) -> bool:
+        """Whether a newer snapshot replaces all the older ones of its source, unless appended."""
+        return self.replaces == "snapshot"
+
+
+# Each row is something that happened, such as a game or a ballot.
+EVENTS = Policy("snapshot", "events", "add")
+# Each row is the total of a pair, as in a matrix.
+TOTALS = Policy("snapshot", "totals", "warn")
+STUDENTS = Policy("student", "offers", "note")
+# Counts given twice may have been meant to add up, but a share listed from both sides is usual.
+PAIR_COUNTS = Policy("pair", "counts", "warn")
+PAIR_SHARES = Policy("pair", "matchups", "note")
+
+
+def reference(script: str) -> Policy:
+    """Facts about the alternatives: the newest entry wins, whatever its source."""
+    return Policy("entry", script, "quiet")
