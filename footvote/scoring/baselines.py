@@ -21,7 +21,7 @@ def fit_baselines(evidence: Evidence, chain: Chain) -> tuple[dict[str, Floats], 
     try:
         return scores | {"bradley_terry": bradley_terry(evidence)}, []
     except MethodError as error:
-        return scores, [Note(f"There is no Bradley-Terry baseline: {error}.")]
+        return scores, [Note(f"There is no Bradley-Terry baseline: {error}.", topic="baseline")]
 
 
 def weighted_sum(
@@ -38,7 +38,9 @@ def weighted_sum(
     if complete.all():
         return scores, []
     lacking = plural(int((~complete).sum()), model.field.one, model.field.many)
-    return scores, [warning(f"The weighted baseline leaves out {lacking} with a figure missing.")]
+    return scores, [
+        warning(f"The weighted baseline leaves out {lacking} with a figure missing.", "baseline")
+    ]
 
 
 def baseline_rows(names: list[str], method: str, scores: Floats) -> pd.DataFrame:

@@ -34,7 +34,7 @@ def strategy_tables(
         try:
             scores["weighted"], more = weighted_sum(model, inputs, settings.weights)
         except UsageError as error:
-            more = [warning(f"There is no weighted baseline. {error}")]
+            more = [warning(f"There is no weighted baseline. {error}", "baseline")]
         notes += more
     baselines = pd.concat([baseline_rows(model.names, *item) for item in scores.items()])
     second = strategy.second_eigenvalue(model.chain)
@@ -56,7 +56,11 @@ def elasticity_tables(
         pairs = response.pairs()
     except MethodError as error:
         response, pairs = None, strategy.Pairs(nobody, nobody, nothing, nothing)
-        notes.append(Note(f"Partners {'and sensitivities ' * leaks}are not listed: {error}."))
+        notes.append(
+            Note(
+                f"Partners {'and sensitivities ' * leaks}are not listed: {error}.", topic="partners"
+            )
+        )
 
     listed, own, cross = names[:0], nothing, nothing
     if response or not leaks:

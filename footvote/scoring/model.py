@@ -27,13 +27,14 @@ Reasons = Mapping[str, tuple[str, str]]
 
 @dataclass(frozen=True, eq=False)
 class Model:
-    """`names`, `evidence`, `chain` and `unbeaten` cover the ranked, in the order of their names."""
+    """`names`, `evidence`, `chain` and the masks cover the ranked, in the order of their names."""
 
     names: list[str]
     field: Field
     evidence: Evidence
     chain: Chain
     unbeaten: Mask
+    assumed_loss: Mask
     unranked: pd.DataFrame
     notes: tuple[Note, ...]
     # What it was estimated from.
@@ -65,13 +66,19 @@ def reduce(inputs: Inputs, settings: Settings) -> Reduction:
     return kind.reduce(inputs[kind.name], period) if kind.reduce else reduce_colleges(inputs)
 
 
-def estimate(inputs: Inputs, settings: Settings, reduction: Reduction | None = None) -> Model:
-    """`reduction` takes the place of the one that the inputs give."""
+def estimate(
+    inputs: Inputs, settings: Settings, reduction: Reduction | None = None, *, strict: bool = True
+) -> Model:
+    """`reduction` takes the place of the one that the inputs give.
+
+    A name in `only` that the data lacks is taken for a slip. Without `strict` it is listed as
+    unranked instead: the data of an earlier day may not have it yet.
+    """
     current().step("Estimating P")
     reduction = reduction or reduce(inputs, settings)
     reasons = dict(reduction.ineligible)
     if settings.only:
-        listed = {inputs.find(name) for name in settings.only}
+        listed = {_listed(inputs, name, strict) for name in settings.only}
         unlisted = ("not_listed", "It is not on the list given to --only.")
         reasons |= {name: unlisted for name in reduction.names if name not in listed}
         absent = ("disconnected", "It is on the list, but not in the preference data.")
@@ -87,6 +94,15 @@ def estimate(inputs: Inputs, settings: Settings, reduction: Reduction | None = N
         }
         model = _model(reduction, reasons, inputs, settings, leak=True)
     return model
+
+
+def _listed(inputs: Inputs, spelling: str, strict: bool) -> str:
+    try:
+        return inputs.find(spelling)
+    except UsageError:
+        if strict:
+            raise
+        return spelling
 
 
 def solve(model: Model) -> Solution:
@@ -134,6 +150,7 @@ def _model(
         evidence=selection.evidence,
         chain=chain,
         unbeaten=selection.unbeaten,
+        assumed_loss=selection.assumed_loss,
         unranked=tables()["unranked"].frame(unranked),
         notes=tuple(notes),
         inputs=inputs,

@@ -103,7 +103,7 @@ class Result:
     def model(self) -> Model:
         if self.made_from:
             return self.made_from[0]
-        return estimate(self.inputs, self.settings, self.reduction)
+        return estimate(self.inputs, self.settings, self.reduction, strict=False)
 
     @cached_property
     def solution(self) -> Solution:

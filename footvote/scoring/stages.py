@@ -19,8 +19,10 @@ from rank_math import draws
 from rank_math.types import MethodError, Solution
 
 
-def compute(inputs: Inputs, settings: Settings, reduction: Reduction | None = None) -> Result:
-    model = estimate(inputs, settings, reduction)
+def compute(
+    inputs: Inputs, settings: Settings, reduction: Reduction | None = None, *, strict: bool = True
+) -> Result:
+    model = estimate(inputs, settings, reduction, strict=strict)
     solution = solve(model)
     plan = plan_draws(model, solution)
     parts = [] if plan is None else [draw(plan, (0, plan.draws))]

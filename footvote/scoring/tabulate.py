@@ -3,15 +3,15 @@
 import numpy as np
 import pandas as pd
 
-from footvote.core.notes import Note, plural, warning
+from footvote.core.notes import Note, listing, plural, warning
 from footvote.core.schema import tables
 from footvote.core.settings import Settings
-from footvote.inputs import Inputs
 from footvote.scoring.elasticities import strategy_tables
-from footvote.scoring.flags import FLAGS
+from footvote.scoring.flags import FLAGS, flagged, joined
 from footvote.scoring.model import Model
 from footvote.scoring.result import Result
-from rank_math.connect import thin
+from footvote.scoring.support import effective_wins
+from rank_math import support
 from rank_math.draws import Uncertainty
 from rank_math.ranks import ranks
 from rank_math.types import Solution
@@ -33,7 +33,7 @@ _DRAWN = (
 
 def tabulate(model: Model, solution: Solution, uncertainty: Uncertainty | None) -> Result:
     inputs, settings = model.inputs, model.settings
-    rankings = _rankings(model, solution, uncertainty, inputs)
+    rankings = ranking_rows(model, solution, uncertainty)
     strategy = strategy_tables(model, solution, inputs, settings)
     found = {
         "rankings": rankings,
@@ -62,11 +62,16 @@ def tabulate(model: Model, solution: Solution, uncertainty: Uncertainty | None) 
     )
 
 
-def _rankings(
-    model: Model, solution: Solution, uncertainty: Uncertainty | None, inputs: Inputs
-) -> pd.DataFrame:
-    observed = model.evidence.observed()
-    flags = zip(thin(model.evidence), model.unbeaten, strict=True)
+def ranking_rows(model: Model, solution: Solution, uncertainty: Uncertainty | None) -> pd.DataFrame:
+    """The columns of `rankings`, best first."""
+    inputs, observed = model.inputs, model.evidence.observed()
+    effective = effective_wins(model, solution)
+    flags = {
+        "thin": support.thin(model.evidence),
+        "fragile": support.fewer_than(effective, support.FRAGILE),
+        "unbeaten": model.unbeaten,
+        "assumed_loss": model.assumed_loss,
+    }
     ids = dict(zip(inputs["names"]["name"], inputs["names"]["id"], strict=True))
     table = pd.DataFrame(
         {
@@ -76,13 +81,14 @@ def _rankings(
             "stay": model.chain.stay,
             "wins": observed.sum(axis=0),
             "losses": observed.sum(axis=1),
-            "flags": [",".join(["thin"] * int(t) + ["unbeaten"] * int(u)) for t, u in flags],
+            "flags": joined(flags),
             "id": [ids.get(name) for name in model.names],
+            "effective_wins": effective,
         }
     )
     if uncertainty is not None:
         table = table.assign(**{column: getattr(uncertainty, column) for column in _DRAWN})
-    return table.sort_values(["rank", "name"])
+    return tables()["rankings"].frame(table.sort_values(["rank", "name"]))
 
 
 def _transitions(model: Model) -> pd.DataFrame:
@@ -144,8 +150,9 @@ def _interval_notes(
 def _flag_notes(rankings: pd.DataFrame, model: Model) -> list[Note]:
     notes = []
     for flag, meaning in FLAGS.items():
-        if names := list(rankings["name"][rankings["flags"].str.contains(flag)]):
+        if names := flagged(rankings, flag):
             count = plural(len(names), model.field.one, model.field.many)
-            shown = "; ".join(names[:5]) + ("; ..." if len(names) > 5 else "")
-            notes.append(warning(f"{count} flagged {flag}, with {meaning}: {shown}."))
+            notes.append(
+                warning(f"{count} flagged {flag}, with {meaning}: {listing(names)}.", "flag")
+            )
     return notes

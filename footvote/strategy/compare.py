@@ -37,7 +37,7 @@ class Comparison:
 def compare(ranking: Result, weights: Mapping[str, float | str] | None = None) -> Comparison:
     """`weights` take the place of those that the ranking was made with."""
     baselines = ranking.baselines.drop(columns="version")
-    notes = [note for note in ranking.notes if " baseline" in note.text and not weights]
+    notes = [note for note in ranking.notes if note.topic == "baseline" and not weights]
     if weights:
         checked = ranking.settings.updated({"weights": weights}).weights
         scores, notes = weighted_sum(ranking.model, ranking.inputs, checked)

@@ -136,7 +136,7 @@ def _overtake(ranking: Result, i: int, j: int) -> Overtake:
 
 
 def _notes(ranking: Result, name: str, flags: str) -> tuple[Note, ...]:
-    notes = [note for note in ranking.notes if note.text.startswith("Partners ")]
+    notes = [note for note in ranking.notes if note.topic == "partners"]
     if flags:
         notes.append(warning(f"{name} is flagged {flags}: all of this rests on few observations."))
     return tuple(notes)

@@ -81,7 +81,7 @@ def whatif(
     reasons = dict.fromkeys(changes["drop"], ("dropped", "The scenario drops it."))
     base = ranking.reduction
     edited = replace(base, evidence=editor.evidence, ineligible={**base.ineligible, **reasons})
-    after = ranking.of(compute(ranking.inputs, ranking.settings, edited))
+    after = ranking.of(compute(ranking.inputs, ranking.settings, edited, strict=False))
     return Scenario(ranking, after, {k: v for k, v in changes.items() if v}, tuple(editor.notes))
 
 

@@ -32,7 +32,7 @@ CORE = "AB30 BA50 BC20 CB40 AC15 CA60"
 
 def test_unbeaten_college_is_ranked_and_flagged():
     table = rank(admissions("ABC"), counts("BA20 BC20 CB20")).table.set_index("name")
-    assert table["flags"].to_dict() == {"A": "unbeaten", "B": "", "C": ""}
+    assert table["flags"].to_dict() == {"A": "unbeaten", "B": "fragile", "C": ""}
     assert (table["score"] > 0).all()
 
 
@@ -69,7 +69,7 @@ def test_everyone_left_out_has_a_reason():
 def test_one_win_and_one_loss_gives_a_finite_interval_and_the_thin_flag():
     ranking = rank(admissions("ABCD"), counts(CORE + " AD1 DA1"), intervals="bootstrap", draws=2000)
     row = ranking.table.set_index("name").loc["D"]
-    assert row["flags"] == "thin"
+    assert row["flags"] == "thin,fragile"
     assert 0 < row["score_low"] < row["score"] < row["score_high"] < 1
 
 
