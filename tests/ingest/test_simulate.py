@@ -8,7 +8,7 @@ from benchmarks.common import fit
 from footvote.core.errors import UsageError
 from footvote.ingest.samples import simulate as simulating
 from footvote.ingest.samples.simulate import simulate
-from rank_math.market import market
+from rank_math.market import market, together, years
 from rank_math.types import Evidence
 
 
@@ -36,7 +36,7 @@ def test_the_market_is_uneven_and_students_have_one_to_eight_offers():
 def test_ranking_the_files_finds_the_known_answer(tmp_path, monkeypatch, offers):
     if offers.endswith("parquet"):
         monkeypatch.setattr(simulating, "PARQUET_FROM", 1_000)
-    paths = simulate(tmp_path / "new", 20, 30_000)
+    paths = simulate(tmp_path / "new", 20, 30_000, plain=True)
     assert [p.name for p in paths] == ["admissions.csv", offers, "_truth.csv"]
     assert sorted(paths) == sorted((tmp_path / "new").iterdir())
     truth = pd.read_csv(paths[2], index_col="name")
@@ -45,6 +45,36 @@ def test_ranking_the_files_finds_the_known_answer(tmp_path, monkeypatch, offers)
     table = footvote.rank(*paths[:2], draws=1_000).table.set_index("name").loc[truth.index]
     np.testing.assert_allclose(table["score"], truth["score"], rtol=0.4)
     assert truth["score"].between(table["score_low"], table["score_high"]).sum() >= 16
+
+
+def test_a_regions_truth_has_its_own_sizes_and_the_newest_yields():
+    cohorts = years(12, 2, np.random.default_rng(0))
+    world, newest = together(cohorts), cohorts[-1]
+    chosen, declined = (rows[world.region == 1] for rows in (world.chosen, world.declined()))
+    stayed, left = newest.shares()
+    size = stayed * chosen.sum(axis=0) / world.chosen.sum(axis=0)
+    endless = Evidence(csr_array(declined.T @ chosen * (1 - np.eye(12))), stayed, left, size=size)
+    np.testing.assert_allclose(world.scores(newest, 1), fit(endless).solution.scores, rtol=1e-9)
+
+
+def test_students_answer_at_the_rate_of_their_college():
+    rng = np.random.default_rng(0)
+    survey = market(3, rng).survey(3_000, rng)
+    kept = survey.answered(np.array([1.0, 0, 1]), rng)
+    before, after = (s.evidence(by_student=True).observed().toarray() for s in (survey, kept))
+    np.testing.assert_array_equal(after, before * [1, 0, 1])
+
+
+def test_nobody_is_both_admitted_and_rejected_and_each_student_is_of_one_sort(tmp_path):
+    offers = pd.read_csv(simulate(tmp_path, 10, 1_000)[1])
+    assert not offers.duplicated(["student", "college"]).any()
+    students = offers.drop_duplicates(["student", "year", "region", "band"])
+    assert list(students["student"]) == list(range(1, 1_001))
+    assert list(students[["year", "region", "band"]].nunique()) == [3, 2, 5]
+    assert offers.groupby("decision")["enrolled"].sum().to_dict() == {
+        "admitted": 1_000,
+        "rejected": 0,
+    }
 
 
 def test_the_seed_alone_decides_the_files(tmp_path):
