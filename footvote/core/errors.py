@@ -88,6 +88,6 @@ def combined(errors: Iterable[DataError], files: Iterable[str] = ()) -> DataErro
     lines = []
     for messages in alike.values():
         first, *others = messages
-        same = f" The same goes for {plural(len(others), 'more file')}: {listing(others, 3)}."
+        same = f" The same goes for {plural(len(others), 'more file')} ({listing(others, 3)})."
         lines.append(messages[first] + same * bool(others))
     return DataError("\n".join(lines), (problem for error in errors for problem in error.problems))

@@ -1,0 +1,19 @@
+import errno
+
+from footvote.core.errors import DataError, TransientError, combined, is_transient
+
+
+def test_one_fault_in_many_files_is_said_once():
+    files = [f"college-{n}.csv" for n in range(190)]
+    errors = [DataError(f"{file} has no header.") for file in files] + [DataError("Other.")]
+    assert combined(errors, files).message.splitlines() == [
+        "college-0.csv has no header. The same goes for 189 more files (college-1.csv; "
+        "college-2.csv; college-3.csv; ...).",
+        "Other.",
+    ]
+
+
+def test_errors_say_whether_to_try_again():
+    again = [TransientError("busy"), OSError(errno.EIO, "read")]
+    final = [DataError("bad"), PermissionError(), KeyError()]
+    assert list(map(is_transient, again + final)) == [True] * 2 + [False] * 3
