@@ -37,6 +37,8 @@ DEFAULT_THRESHOLDS = {
     "yield_jump": Threshold(0.15, 0.35),
     "survey_shrank": Threshold(0.05, 0.5),
     "unknown_names": Threshold(0.05, 0.25),
+    "reused_ids": Threshold(0.2, 0.5),
+    "ranking_shift": Threshold(0.1, 0.3),
 }
 
 
@@ -53,6 +55,10 @@ class Config:
     reading: ReadOptions = field(default_factory=ReadOptions)
     inbox: Inbox = Inbox()
     report: bool = False
+    # Where to export after each change of version.
+    export: tuple[str, ...] = ()
+    # How many seconds a writer waits for another to finish.
+    lock_timeout: float = 3600
     # Only the thresholds that the owner has set.
     checks: Mapping[str, Mapping[str, float | None]] = field(default_factory=dict)
 
@@ -68,16 +74,13 @@ def read_config(root: Path) -> Config:
         content = tomlkit.parse(path.read_text(encoding="utf-8-sig")).unwrap()
         _only(content, {f.name for f in dataclasses.fields(Config)}, "the file")
         inbox = _only(content.get("inbox", {}), {"folders", "source", "append"}, "[inbox]")
-        folders = inbox.get("folders", [])
         return Config(
             settings=Settings().updated(content.get("settings", {})),
             reading=ReadOptions().updated(content.get("reading", {})),
-            inbox=Inbox(
-                tuple(map(str, [folders] if isinstance(folders, str) else folders)),
-                inbox.get("source"),
-                _switch(inbox, "append"),
-            ),
+            inbox=Inbox(_places(inbox, "folders"), inbox.get("source"), _switch(inbox, "append")),
             report=_switch(content, "report"),
+            export=_places(content, "export"),
+            lock_timeout=_seconds(content.get("lock_timeout", Config.lock_timeout)),
             checks=_thresholds(content.get("checks", {})),
         )
     except (TOMLKitError, UnicodeDecodeError, UsageError, TypeError, AttributeError) as error:
@@ -119,6 +122,21 @@ def _switch(content: Mapping[str, Any], key: str) -> bool:
     if not isinstance(value := content.get(key, False), bool):
         raise UsageError(f"{key} must be true or false, not {value!r}.")
     return value
+
+
+def _places(content: Mapping[str, Any], key: str) -> tuple[str, ...]:
+    value = content.get(key, [])
+    places = value if isinstance(value, list) else [value]
+    if not all(isinstance(place, str) and place.strip() for place in places):
+        # The value is not shown, since a URL may hold a password.
+        raise UsageError(f"{key} must be a path or a URL in quotes, or a list of them.")
+    return tuple(places)
+
+
+def _seconds(value: Any) -> float:
+    if isinstance(value, bool) or not isinstance(value, int | float) or not value >= 0:
+        raise UsageError(f"lock_timeout must be a number of seconds, not {value!r}.")
+    return float(value)
 
 
 def _thresholds(content: Mapping[str, Any]) -> dict[str, dict[str, float | None]]:
