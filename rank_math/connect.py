@@ -8,7 +8,6 @@ import numpy as np
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import connected_components, dijkstra
 
-from rank_math.support import thin as thin  # until its callers have moved
 from rank_math.types import Evidence, Floats, Ints, Mask, MethodError, Sparse
 
 # What an unbeaten group is taken to have lost, in all.

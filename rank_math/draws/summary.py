@@ -18,8 +18,6 @@ from rank_math.types import Floats, Ints
 
 # Fewer draws than this leave the ends of an interval to chance.
 ENOUGH_DRAWS = 1_000
-# Below about this many observations a score, measured coverage falls under 92%.
-ENOUGH_OBSERVATIONS = 30
 # Numbers handled at a time: the temporaries then stay in the processor's cache.
 BLOCK = 1 << 16
 
@@ -96,12 +94,6 @@ def _warnings(plan: Plan, parts: Sequence[Draws]) -> tuple[str, ...]:
         found.append(
             f"With draws={plan.draws} the ranges depend on the seed. "
             f"Use at least {ENOUGH_DRAWS:,} draws for figures that you publish."
-        )
-    if (typical := np.median(plan.support.min(axis=1))) < ENOUGH_OBSERVATIONS:
-        found.append(
-            f"The data is thin: a typical score rests on the equal of {typical:.3g} independent "
-            "observations. Ranges then miss the truth more often than 1 time in 20, those of "
-            "ranks above all. More data is the only cure."
         )
     if doubtful := min(plan.draws, sum(p.doubtful for p in parts)):
         found.append(

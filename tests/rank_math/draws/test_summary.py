@@ -128,11 +128,10 @@ def test_few_wins_raise_the_top_and_few_losses_lower_the_bottom():
 
 
 def test_each_reason_for_doubt_gets_a_warning():
-    plenty, thin = (fit(survey(20, m).evidence(by_student=False)) for m in (20_000, 100))
+    plenty = fit(survey(20, 20_000).evidence(by_student=False))
     assert plenty.intervals(draws=1_000).warnings == ()
     assert "depend on the seed" in plenty.intervals(draws=1).warnings[0]
     assert "too narrow" in plenty.intervals("beta", draws=1_000).warnings[0]
-    assert "data is thin" in thin.intervals(draws=1_000).warnings[0]
     _, plan, logs = gaussian(5, 0.1, 0.1)
     assert "3 of the 4,000" in summarize(plan, [replace(Draws(0, logs), doubtful=3)]).warnings[0]
 
