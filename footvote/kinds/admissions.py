@@ -8,7 +8,7 @@ import pandas as pd
 from footvote.core.notes import warning
 from footvote.core.schema import Column
 from footvote.core.times import year_in_name
-from footvote.kinds import rules
+from footvote.kinds import policy, rules
 from footvote.kinds.kind import COLLEGE, COLLEGE_ID, EXTRAS, YEAR, Kind, Layout
 
 if TYPE_CHECKING:
@@ -56,6 +56,7 @@ def _build(cells: "Cells") -> pd.DataFrame:
 
 ADMISSIONS = Kind(
     name="admissions",
+    policy=policy.reference("admissions"),
     columns=(
         *IDENTITY,
         Column("admitted", "DOUBLE", "The students it admitted."),

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 import pandas as pd
 
 from footvote.core.schema import Column
-from footvote.kinds import rules
+from footvote.kinds import policy, rules
 from footvote.kinds.kind import COLLEGE, Kind, Layout
 
 if TYPE_CHECKING:
@@ -24,6 +24,7 @@ def _build(cells: "Cells") -> pd.DataFrame:
 
 ALIASES = Kind(
     name="aliases",
+    policy=policy.reference("aliases"),
     columns=(
         Column("alias", "VARCHAR", "A spelling in the preference data."),
         Column("name", "VARCHAR", "The name or id that it stands for."),

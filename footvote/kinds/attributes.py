@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
+from footvote.kinds import policy
 from footvote.kinds.admissions import IDENTIFIED, IDENTITY, OTHER_FIGURES, identity
 from footvote.kinds.kind import COLLEGE, COLLEGE_ID, LIKE_ADMISSIONS, YEAR, Kind, Layout
 
@@ -20,6 +21,7 @@ def _build(cells: "Cells") -> pd.DataFrame:
 
 ATTRIBUTES = Kind(
     name="attributes",
+    policy=policy.reference("attributes"),
     columns=(*IDENTITY, OTHER_FIGURES),
     layouts=tuple(
         Layout(_build, required, optional, marker="tuition", veto=LIKE_ADMISSIONS)

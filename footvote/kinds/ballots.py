@@ -10,7 +10,7 @@ from footvote.core import limits
 from footvote.core.errors import DataError
 from footvote.core.notes import Note, plural, warning
 from footvote.core.schema import Column
-from footvote.kinds import decisions, rules
+from footvote.kinds import decisions, policy, rules
 from footvote.kinds.kind import Field, Kind, Layout
 from footvote.kinds.reduction import Period, Reduction, numbered
 from rank_math.types import Evidence, Floats, Ints, Records
@@ -88,6 +88,7 @@ def _reduce(rows: pd.DataFrame, period: Period) -> Reduction:
 
 BALLOTS = Kind(
     name="ballots",
+    policy=policy.EVENTS,
     columns=(
         Column("voter", "VARCHAR", "The voter; NULL in a row that only says a candidate stood."),
         Column("candidate", "VARCHAR", "A candidate that the voter approves."),

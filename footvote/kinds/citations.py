@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from footvote.core.schema import Column
-from footvote.kinds import rules
+from footvote.kinds import policy, rules
 from footvote.kinds.kind import Field, Kind, Layout
 from footvote.kinds.reduction import Period, Reduction, flows, outflows, without_outflow
 from rank_math.types import Evidence
@@ -30,6 +30,7 @@ def _reduce(rows: pd.DataFrame, period: Period) -> Reduction:
 
 CITATIONS = Kind(
     name="citations",
+    policy=policy.TOTALS,
     columns=(
         Column("citing", "VARCHAR", "The journal that makes the references."),
         Column("cited", "VARCHAR", "The journal that they refer to, which may be the same."),

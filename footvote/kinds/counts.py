@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from footvote.core.schema import Column
-from footvote.kinds import rules
+from footvote.kinds import policy, rules
 from footvote.kinds.kind import COHORT, COLLEGE_STEMS, COLLEGES, EXTRAS, Kind, Layout, sided
 
 if TYPE_CHECKING:
@@ -36,6 +36,7 @@ def _wide(cells: "Cells") -> pd.DataFrame:
 
 COUNTS = Kind(
     name="counts",
+    policy=policy.PAIR_COUNTS,
     columns=(
         Column("declined", "VARCHAR", "The college that the students turned down."),
         Column("chosen", "VARCHAR", "The college where they enrolled."),

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 import pandas as pd
 
 from footvote.core.schema import Column
-from footvote.kinds import rules
+from footvote.kinds import policy, rules
 from footvote.kinds.kind import COLLEGE, COLLEGE_ID, LIKE_ADMISSIONS, Kind, Layout
 
 if TYPE_CHECKING:
@@ -18,6 +18,7 @@ def _build(cells: "Cells") -> pd.DataFrame:
 
 DIRECTORY = Kind(
     name="directory",
+    policy=policy.reference("directory"),
     columns=(
         Column("id", "VARCHAR", "The college's id, such as the IPEDS UNITID."),
         Column("name", "VARCHAR", "Its name."),

@@ -9,7 +9,7 @@ from scipy.sparse import csr_array
 from footvote.core.errors import DataError
 from footvote.core.notes import Note, plural
 from footvote.core.schema import Column
-from footvote.kinds import outcomes, rules
+from footvote.kinds import outcomes, policy, rules
 from footvote.kinds.kind import EXTRAS, Field, Kind, Layout, sided
 from footvote.kinds.reduction import Period, Reduction, numbered, problems, refuse_self_matches
 from rank_math.types import Evidence, Floats, Records
@@ -115,6 +115,7 @@ _TEAMS, _SCORES = "team model player", "score goals points pts runs"
 
 GAMES = Kind(
     name="games",
+    policy=policy.EVENTS,
     columns=(
         Column("team_a", "VARCHAR", "One side."),
         Column("team_b", "VARCHAR", "The other."),
@@ -125,6 +126,8 @@ GAMES = Kind(
         Column("count", "DOUBLE", "How many like games the row stands for; NULL for one."),
         Column("weight", "DOUBLE", "How much each of them counts; NULL for 1."),
         EXTRAS,
+        Column("id_a", "VARCHAR", "The file's id for team_a, which tells namesakes apart."),
+        Column("id_b", "VARCHAR", "Its id for team_b."),
     ),
     # Home and away scores never pair with numbered teams: either might be listed first.
     layouts=(

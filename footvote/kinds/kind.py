@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Literal
 import pandas as pd
 
 from footvote.core.schema import Column
+from footvote.kinds.policy import Policy
 from footvote.kinds.reduction import Period, Reduction
 from footvote.kinds.rules import Rule
 from footvote.reading.numbers import Figure
@@ -66,6 +67,7 @@ class Kind:
     columns: tuple[Column, ...]
     layouts: tuple[Layout, ...]
     rules: tuple[Rule, ...]
+    policy: Policy
     figures: Mapping[str, Figure] = dataclasses.field(default_factory=dict)
     field: Field | None = None
     name_columns: tuple[str, ...] = ()

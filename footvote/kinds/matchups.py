@@ -8,7 +8,7 @@ import pandas as pd
 from footvote.core.errors import DataError
 from footvote.core.notes import plural, warning
 from footvote.core.schema import Column
-from footvote.kinds import rules
+from footvote.kinds import policy, rules
 from footvote.kinds.kind import COHORT, COLLEGE_STEMS, COLLEGES, EXTRAS, Kind, Layout, sided
 from rank_math.types import Floats
 
@@ -94,6 +94,7 @@ def _unsized(rows: pd.DataFrame) -> rules.Series:
 
 MATCHUPS = Kind(
     name="matchups",
+    policy=policy.PAIR_SHARES,
     columns=(
         Column("college_a", "VARCHAR", "One college."),
         Column("college_b", "VARCHAR", "The other."),

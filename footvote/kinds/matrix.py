@@ -3,7 +3,7 @@
 import pandas as pd
 
 from footvote.core.schema import Column
-from footvote.kinds import rules
+from footvote.kinds import policy, rules
 from footvote.kinds.kind import Field, Kind
 from footvote.kinds.reduction import Period, Reduction, flows, outflows, without_outflow
 from rank_math.types import Evidence
@@ -18,6 +18,7 @@ def _reduce(rows: pd.DataFrame, period: Period) -> Reduction:
 
 MATRIX = Kind(
     name="matrix",
+    policy=policy.TOTALS,
     columns=(
         Column("name_from", "VARCHAR", "Where the flow starts."),
         Column("name_to", "VARCHAR", "Where it ends; the same name on the diagonal."),

@@ -7,7 +7,7 @@ import pandas as pd
 
 from footvote.core.notes import Note
 from footvote.core.schema import Column
-from footvote.kinds import decisions, rules
+from footvote.kinds import decisions, policy, rules
 from footvote.kinds.kind import COHORT, COLLEGE, COLLEGE_ID, COLLEGES, EXTRAS, Kind, Layout
 from rank_math.types import Mask
 
@@ -57,6 +57,7 @@ def _enrolling(rows: pd.DataFrame) -> rules.Series:
 
 OFFERS = Kind(
     name="offers",
+    policy=policy.STUDENTS,
     columns=(
         Column("student", "VARCHAR", "The student's id within the source."),
         Column("college", "VARCHAR", "A college that admitted the student."),
@@ -65,6 +66,7 @@ OFFERS = Kind(
         Column("weight", "DOUBLE", "The student's survey weight, if the file gives one."),
         Column("decision", "VARCHAR", "`rejected` for a rejection, and NULL for an admission."),
         EXTRAS,
+        Column("scope", "VARCHAR", "`college` if the file holds one college's offers alone."),
     ),
     layouts=(
         Layout(

@@ -8,7 +8,7 @@ import pandas as pd
 from footvote.core.errors import DataError
 from footvote.core.notes import warning
 from footvote.core.schema import Column
-from footvote.kinds import rules
+from footvote.kinds import policy, rules
 from footvote.kinds.kind import Field, Kind, Layout
 from footvote.kinds.reduction import (
     Period,
@@ -74,6 +74,7 @@ def _reduce(rows: pd.DataFrame, period: Period) -> Reduction:
 
 TRADE = Kind(
     name="trade",
+    policy=policy.TOTALS,
     columns=(
         Column("exporter", "VARCHAR", "The country that sells."),
         Column("importer", "VARCHAR", "The country that buys."),
