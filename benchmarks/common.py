@@ -11,7 +11,7 @@ import numpy as np
 
 from rank_math.connect import select
 from rank_math.draws import draw, prepare, summarize
-from rank_math.estimate import estimate
+from rank_math.estimators import estimate
 from rank_math.market import market
 from rank_math.solve import solve
 from rank_math.types import Chain, Evidence, Solution
@@ -32,13 +32,13 @@ class Fit:
         return summarize(plan, [draw(plan, 0, draws)])
 
 
-def fit(evidence, scaling="ratio", eligible=None, leak=False):
+def fit(evidence, scaling="ratio", eligible=None, leak=False, estimator="paper"):
     if eligible is None:
         eligible = np.ones(evidence.n, bool)
     if evidence.size is not None:
         eligible = eligible & (evidence.size > 0) & (evidence.left > 0)
     chosen = select(evidence, eligible, leak=leak)
-    chain = estimate(chosen.evidence, scaling)
+    chain = estimate(chosen.evidence, scaling, estimator)
     return Fit(chosen.ranked, chosen.evidence, chain, solve(chain))
 
 

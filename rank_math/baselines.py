@@ -97,9 +97,11 @@ def _choices(evidence: Evidence) -> tuple[Sparse, Floats, Floats]:
 
     chosen = np.full(len(records.copies), -1)
     chosen[records.record] = records.target
+    survey_weight = np.zeros(len(chosen))
+    survey_weight[records.record] = records.amount
     students = np.flatnonzero(chosen >= 0)
     row, column = np.append(records.record, students), np.append(records.source, chosen[students])
     offers = csr_array((np.ones(len(row)), (row, column)), shape=(len(chosen), n))[students]
-    copies = records.copies[students]
+    copies = (records.copies * survey_weight)[students]
     wins = wins + np.bincount(chosen[students], copies, n)
     return csr_array(vstack([sets, offers])), np.append(weight, copies), wins

@@ -7,7 +7,7 @@ import numpy as np
 
 from rank_math.connect import Unrankable, select
 from rank_math.ranks import ranks
-from rank_math.types import Evidence, Floats, Ints, MethodError, Sparse
+from rank_math.types import Evidence, Floats, Ints, MethodError, Respondents, Sparse
 
 FOLDS = 5
 
@@ -72,9 +72,15 @@ def _deal(counts: Floats, random: np.random.Generator) -> Floats:
 
 
 def _recount(shown: Evidence, whole: Evidence) -> Evidence:
-    """A stay that was counted from the records must not know the hidden ones."""
+    """A stay or a size that was counted from the records must not know the hidden ones."""
     share = 1 - 1 / FOLDS
     shown = replace(shown, leaked=None if whole.leaked is None else whole.leaked * share)
+    if (asked := whole.respondents) is not None:
+        total, squares = (
+            _enrolled(shown, power) + share * np.maximum(everyone - _enrolled(whole, power), 0)
+            for power, everyone in ((1, asked.total), (2, asked.squares))
+        )
+        shown = replace(shown, respondents=Respondents(total, squares))
     if whole.stay_model not in ("surveyed", "ballots"):
         return shown
     elsewhere = np.maximum(whole.left - whole.observed().sum(axis=1), 0)
@@ -82,13 +88,14 @@ def _recount(shown: Evidence, whole: Evidence) -> Evidence:
     if whole.stay_model == "ballots":
         ballots = max(share * (whole.stayed + whole.left).max(), left.max())
         return replace(shown, stayed=ballots - left, left=left)
-    stayed = _winners(shown) + share * np.maximum(whole.stayed - _winners(whole), 0)
+    stayed = _enrolled(shown) + share * np.maximum(whole.stayed - _enrolled(whole), 0)
     return replace(shown, stayed=stayed, left=left, size=None if whole.size is None else stayed)
 
 
-def _winners(evidence: Evidence) -> Floats:
-    """How many recorded students enrolled at each college."""
+def _enrolled(evidence: Evidence, power: int = 1) -> Floats:
+    """The recorded students who enrolled at each college: the sum of a power of their weights."""
     if (records := evidence.records) is None:
         return np.zeros(evidence.n)
     students, first = np.unique(records.record, return_index=True)
-    return np.bincount(records.target[first], records.copies[students], evidence.n).astype(float)
+    weights = records.copies[students] * records.amount[first] ** power
+    return np.bincount(records.target[first], weights, evidence.n).astype(float)

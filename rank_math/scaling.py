@@ -5,7 +5,7 @@ from numpy.typing import ArrayLike
 
 from rank_math import wilson
 from rank_math.choices import Scaling
-from rank_math.types import Floats, Mask, MethodError, Sparse
+from rank_math.types import Columns, Floats, Mask, MethodError, Sparse
 
 
 def scale(counts: Sparse, size: Floats | None, scaling: Scaling) -> tuple[Sparse, int]:
@@ -18,11 +18,16 @@ def scale(counts: Sparse, size: Floats | None, scaling: Scaling) -> tuple[Sparse
     if not np.all(np.isfinite(size) & (size > 0)):
         raise MethodError("Scaling for size needs every size to be positive. Use scaling=none.")
     source, target = cells.tocoo().coords
-    lost = 0.0 if scaling == "ratio" else cells[target, source]
-    second, largest = np.partition(size, -2)[-2:]
-    largest_other = np.where(size == largest, second, largest)
-    cells.data, fell = scale_cells(cells.data, lost, size[target], largest_other[source], scaling)
+    lost = 0.0 if scaling in ("ratio", "respondents") else cells[target, source]
+    largest = largest_other(size)[source]
+    cells.data, fell = scale_cells(cells.data, lost, size[target], largest, scaling)
     return cells, int(fell.sum())
+
+
+def largest_other(size: Columns) -> Columns:
+    """For each alternative, the greatest size but its own."""
+    second, largest = np.partition(size, -2, axis=0)[-2:]
+    return np.asarray(np.where(size == largest, second, largest))
 
 
 def scale_cells(
@@ -33,7 +38,7 @@ def scale_cells(
     `won` is N[i,j], `lost` is N[j,i], `size` is j's and `largest` the greatest size but i's.
     """
     wins = np.asarray(won, dtype=np.float64)
-    if scaling in ("none", "ratio"):
+    if scaling in ("none", "ratio", "respondents"):
         scaled = wins if scaling == "none" else wins / np.asarray(size)
         return scaled, np.zeros(scaled.shape, dtype=bool)
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Literal, TypeAlias
 
 import numpy as np
@@ -58,6 +59,9 @@ class Respondents:
     total: Floats  # of their weights
     squares: Floats  # of their weights, summed
 
+    def among(self, members: Ints) -> "Respondents":
+        return Respondents(self.total[members], self.squares[members])
+
 
 @dataclass(frozen=True)
 class Evidence:
@@ -86,6 +90,8 @@ class Evidence:
     # How many times the variance of a column of `counts` exceeds that of independent choices.
     design_effect: float = 1.0
     respondents: Respondents | None = None
+    # Where `size` was multiplied by a segment's share of the respondents: those outside it.
+    other_respondents: Respondents | None = None
     # Attributes for estimator=pooled, by label. NaN where one is missing.
     covariates: Mapping[str, Floats] = field(default_factory=dict)
 
@@ -94,13 +100,33 @@ class Evidence:
         return len(self.stayed)
 
     def observed(self) -> Sparse:
-        """N, from cells and records together."""
+        """N, from cells and records together. Callers share it, so none may change it in place."""
+        return self._observed
+
+    @cached_property
+    def _observed(self) -> Sparse:
         total = self.counts.copy()
         if (r := self.records) is not None:
             weights = r.amount * r.copies[r.record]
             total = total + csr_array((weights, (r.source, r.target)), shape=(self.n, self.n))
+        total.sum_duplicates()
         total.eliminate_zeros()
         return total
+
+    def with_backflow(self) -> Sparse:
+        """N, and the half observations."""
+        return self.observed() if self.backflow is None else self.observed() + self.backflow
+
+    def sizes(self, scaling: Scaling) -> Floats | None:
+        """What each alternative's wins are scaled by, if anything."""
+        if scaling != "respondents":
+            return None if scaling == "none" else self.size
+        if self.respondents is None or not np.all(self.respondents.total > 0):
+            raise MethodError(
+                "scaling=respondents needs offers, which show how many respondents enrolled at "
+                "each college. Use scaling=ratio."
+            )
+        return self.respondents.total
 
     def among(self, members: Ints) -> "Evidence":
         """The evidence about `members` alone, which ascend. Stays and sizes remain as they are."""
@@ -108,7 +134,6 @@ class Evidence:
             return self
         place = np.full(self.n, -1)
         place[members] = np.arange(len(members))
-        asked = self.respondents
         return replace(
             self,
             counts=self.counts[members][:, members],
@@ -118,7 +143,8 @@ class Evidence:
             records=self.records and self.records.among(place),
             backflow=None if self.backflow is None else self.backflow[members][:, members],
             leaked=None if self.leaked is None else self.leaked[members],
-            respondents=asked and Respondents(asked.total[members], asked.squares[members]),
+            respondents=self.respondents and self.respondents.among(members),
+            other_respondents=self.other_respondents and self.other_respondents.among(members),
             covariates={label: values[members] for label, values in self.covariates.items()},
         )
 

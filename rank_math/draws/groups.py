@@ -5,8 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 from scipy.sparse import csr_array
 
-from rank_math.draws.sample import Index
-from rank_math.types import Floats, Sparse
+from rank_math.types import Floats, Index, Sparse
 
 
 def groupings(flow: Sparse, nu: Floats) -> Iterator[Index]:

@@ -4,7 +4,9 @@ The unknown x balances the flows: x[j] out[j] = Σ x[i] W[i,j], where out is the
 """
 
 import math
-from typing import Any
+from typing import Any, TypeAlias
+
+import numpy as np
 
 from rank_math.draws.elementary import exp, log
 from rank_math.draws.lanes import (
@@ -20,54 +22,57 @@ from rank_math.draws.lanes import (
     sqrt,
     store,
 )
-from rank_math.draws.sample import Columns, Index
-from rank_math.types import Ints
+from rank_math.types import Columns, Index, Ints
 
 # The passes are bound by memory, and go faster when they ask this many cells ahead.
 AHEAD = 32
 
+# The arrays of `Links`: starts, first, source and part.
+Graph: TypeAlias = tuple[Ints, Index, Index, Columns]
+
 
 @compiled
-def add_rows(starts: Ints, source: Index, cells: Columns, pull: Columns, out: Columns) -> None:
+def add_rows(graph: Graph, cells: Columns, pull: Columns, out: Columns) -> None:
+    starts, first, source, part = graph
     for j in range(len(pull)):
-        scale = load(pull, j)
-        for e in range(starts[j], starts[j + 1]):
-            prefetch(cells, e + AHEAD)
-            store(out, source[e], fma(load(cells, e), scale, load(out, source[e])))
+        for c in range(starts[j], starts[j + 1]):
+            prefetch(cells, c + AHEAD)
+            cell = load(cells, c) * load(pull, j)
+            for k in range(np.uint64(first[c]), np.uint64(first[c + 1])):
+                store(out, source[k], fma(cell, part[k], load(out, source[k])))
 
 
 @compiled
-def sweep(
-    starts: Ints, source: Index, cells: Columns, gain: Columns, extra: Columns, x: Columns
-) -> None:
+def sweep(graph: Graph, cells: Columns, gain: Columns, extra: Columns, x: Columns) -> None:
     """Gauss-Seidel: balance each alternative in turn. `gain` is pull / out."""
+    starts, first, source, part = graph
     for j in range(len(x)):
         inflow = spread(0.0)
-        for e in range(starts[j], starts[j + 1]):
-            prefetch(cells, e + AHEAD)
-            inflow = fma(load(cells, e), load(x, source[e]), inflow)
+        for c in range(starts[j], starts[j + 1]):
+            prefetch(cells, c + AHEAD)
+            sources = spread(0.0)
+            for k in range(np.uint64(first[c]), np.uint64(first[c + 1])):
+                sources = fma(load(x, source[k]), part[k], sources)
+            inflow = fma(load(cells, c), sources, inflow)
         store(x, j, fma(inflow, load(gain, j), load(extra, j)))
 
 
 @compiled
 def add_flows(
-    starts: Ints,
-    source: Index,
-    cells: Columns,
-    pull: Columns,
-    x: Columns,
-    group: Index,
-    flows: Columns,
+    graph: Graph, cells: Columns, pull: Columns, x: Columns, group: Index, flows: Columns
 ) -> None:
     """Add to `flows[b, a]` all that flows from group a to group b."""
+    starts, first, source, part = graph
     groups = len(flows)
     for j in range(len(x)):
-        scale, row = load(pull, j), group[j] * groups
-        for e in range(starts[j], starts[j + 1]):
-            prefetch(cells, e + AHEAD)
-            i = source[e]
-            place = row + group[i]
-            store(flows, place, fma(load(cells, e) * scale, load(x, i), load(flows, place)))
+        row = group[j] * groups
+        for c in range(starts[j], starts[j + 1]):
+            prefetch(cells, c + AHEAD)
+            cell = load(cells, c) * load(pull, j)
+            for k in range(np.uint64(first[c]), np.uint64(first[c + 1])):
+                i = source[k]
+                place = row + group[i]
+                store(flows, place, fma(cell * part[k], load(x, i), load(flows, place)))
 
 
 @compiled

@@ -4,9 +4,11 @@ The vectors are explicit, so the kernel's speed does not hang on the auto-vector
 ever reordered. LLVM splits them to fit the processor. Nothing here checks an index.
 """
 
+import hashlib
 import math
 import operator
 from collections.abc import Callable, Sequence
+from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numpy as np
@@ -17,16 +19,16 @@ from numba.core.typing.templates import AbstractTemplate, infer_global
 from numba.extending import intrinsic, lower_builtin, models, register_model
 from numpy.typing import DTypeLike, NDArray
 
-from rank_math.draws import packed
-from rank_math.draws.sample import LANES
+from rank_math.draws.constants import LANES
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 FLOATS = ir.VectorType(ir.FloatType(), LANES)
 WORDS = ir.VectorType(ir.IntType(32), LANES)
-HALVES = ir.VectorType(ir.IntType(16), LANES)
-STORED = {types.float32: FLOATS, types.uint16: HALVES}
 GENERATOR = types.UniTuple(types.voidptr, 4)
+# Numba's cache notices a change to a function's own file, but not to what it takes from these.
+_INCLUDED = ("constants.py", "elementary.py", "lanes.py")
+_STAMP = hashlib.sha256(b"".join(Path(__file__).with_name(f).read_bytes() for f in _INCLUDED))
 
 
 def rows(*shape: int, dtype: DTypeLike = np.float32) -> NDArray[Any]:
@@ -40,6 +42,7 @@ def rows(*shape: int, dtype: DTypeLike = np.float32) -> NDArray[Any]:
 def compiled(function: Function) -> Function:
     """Compile without the GIL or reference counts, and cache wherever that is possible."""
     options = {"nogil": True, "_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+    function.__qualname__ += "_" + _STAMP.hexdigest()[:8]  # which names its cache files
     try:
         return cast(Function, njit(cache=True, **options)(function))
     except RuntimeError:  # neither the package's folder nor the user's cache can be written
@@ -123,30 +126,23 @@ def _row(context: Any, builder: Any, kind: Any, array: Any, row: Any, vector: An
     return builder.bitcast(place, vector.as_pointer())
 
 
+def _holds_lanes(array: Any) -> bool:
+    return bool(array.layout == "C" and array.dtype == types.float32)
+
+
 def _load(_: Any, array: Any, row: Any) -> Any:
     def lower(context: Any, b: Any, _: Any, args: Any) -> Any:
-        kind = STORED[array.dtype]
-        value = b.load(_row(context, b, array, args[0], args[1], kind), align=2, typ=kind)
-        if kind is HALVES:
-            bits = b.shl(b.zext(value, WORDS), WORDS(packed.SHIFT))
-            return b.bitcast(b.add(bits, WORDS(packed.OFFSET)), FLOATS)
-        return value
+        return b.load(_row(context, b, array, args[0], args[1], FLOATS), align=4, typ=FLOATS)
 
-    return (lanes(array, row), lower) if array.layout == "C" else None
+    return (lanes(array, row), lower) if _holds_lanes(array) else None
 
 
 def _store(_: Any, array: Any, row: Any, value: Any) -> Any:
     def lower(context: Any, b: Any, _: Any, args: Any) -> None:
-        kind = STORED[array.dtype]
         (vector,) = _operands(context, b, [value], args[2:])
-        if kind is HALVES:
-            lowest = FLOATS(packed.LOWEST)
-            bits = b.bitcast(b.select(b.fcmp_ordered("<", vector, lowest), lowest, vector), WORDS)
-            rounded = b.sub(bits, WORDS(packed.OFFSET - (1 << packed.SHIFT - 1)))
-            vector = b.trunc(b.lshr(rounded, WORDS(packed.SHIFT)), HALVES)
-        b.store(vector, _row(context, b, array, args[0], args[1], kind), align=2)
+        b.store(vector, _row(context, b, array, args[0], args[1], FLOATS), align=4)
 
-    return (types.none(array, row, value), lower) if array.layout == "C" else None
+    return (types.none(array, row, value), lower) if _holds_lanes(array) else None
 
 
 def _prefetch(_: Any, array: Any, row: Any) -> Any:

@@ -7,26 +7,31 @@ depend on the thread, chunk or worker that its batch ran on.
 import threading
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from itertools import pairwise
 from typing import Protocol
 
 import numpy as np
-from numpy.typing import NDArray
 
 from rank_math.choices import Intervals
 from rank_math.draws.analytic import WIDTH, Gaussian, linearize
+from rank_math.draws.constants import LANES
 from rank_math.draws.plain import STACK_LIMIT, Plain
-from rank_math.draws.sample import LANES, Columns, Sample, Strategy, lay_out
+from rank_math.draws.store import Draws
+from rank_math.draws.tuning import Tuning
 from rank_math.draws.widen import support
+from rank_math.estimators import ESTIMATORS
+from rank_math.resampling import Resampler, Sample
+from rank_math.resampling.links import Links
+from rank_math.resampling.sample import lay_out
 from rank_math.threads import cores, serial_blas
-from rank_math.types import Chain, Evidence, Floats, MethodError, Solution
+from rank_math.types import Chain, Columns, Evidence, Floats, MethodError, Solution
 
 # Below this many random numbers and products, the twin is done before Numba would have loaded.
 TINY_JOB = 1e7
 # By default, no more threads start than fit their batches in this many bytes (but two always do).
-THREAD_BYTES = 1 << 30
+THREAD_BYTES = 400_000_000
 
 
 class Worker(Protocol):
@@ -34,6 +39,15 @@ class Worker(Protocol):
 
     def log_scores(self, seed: np.random.SeedSequence) -> tuple[Columns, int]:
         """One batch of draws, and how many of them the solver could not vouch for."""
+
+
+@dataclass(frozen=True)
+class Chains:
+    """Draws that are made by resampling chains and solving them."""
+
+    links: Links
+    resampler: Resampler
+    tuning: Tuning | None = None  # without it, the plain twin solves them
 
 
 @dataclass(frozen=True)
@@ -45,27 +59,13 @@ class Plan:
     seed: int
     scores: Floats
     support: Floats  # see `widen`; infinite where nothing is to be widened
-    model: Sample | Gaussian
+    sampler: Chains | Gaussian
     width: int  # draws in a batch
-    strategy: Strategy | None = None  # the plain twin needs none
 
     @property
     def deviation(self) -> Floats | None:
         """The standard deviation of each log score, where it is known without drawing."""
-        return self.model.deviation if isinstance(self.model, Gaussian) else None
-
-
-@dataclass(frozen=True)
-class Draws:
-    """Draws from number `start` on: a row for each alternative and a column for each draw."""
-
-    start: int
-    log_scores: NDArray[np.float32]
-    doubtful: int = 0
-
-    @property
-    def stop(self) -> int:
-        return self.start + int(self.log_scores.shape[1])
+        return self.sampler.deviation if isinstance(self.sampler, Gaussian) else None
 
 
 @serial_blas()
@@ -78,25 +78,32 @@ def prepare(
     seed: int,
     *,
     tuned: bool | None = None,
+    resampler: Callable[[Sample], Resampler] | None = None,
 ) -> Plan:
-    """`tuned` forces the Numba path or its plain twin. By default only tiny jobs take the twin."""
+    """Plan the draws of the estimator that made `chain`, or those that `resampler` makes.
+
+    `tuned` forces the Numba path or its plain twin. By default only tiny jobs take the twin.
+    """
     _check(evidence, method, draws, seed)
-    sample = lay_out(evidence, chain, beta=method == "beta")
-    scores = solution.scores
-    # The paper's algorithm is kept as printed.
-    held = np.full((sample.n, 2), np.inf) if method == "beta" else support(sample, chain, scores)
+    estimator, scores = ESTIMATORS[chain.estimator], solution.scores
+    sample = lay_out(evidence, chain) if resampler else estimator.sample(evidence, chain, method)
+    held = np.full((sample.n, 2), np.inf)
+    if resampler is None and method != "beta" and chain.estimator == "paper":
+        held = support(sample, chain, scores)
     plan = partial(Plan, method, draws, seed, scores, held)
     if method == "analytic":
         return plan(linearize(sample, chain, solution), WIDTH)
+
+    bind = resampler or estimator.resampler(evidence, chain, method)
     work = len(sample.source) + len(sample.shared.cell) + sample.n**3 / 10
     if tuned is None:
         tuned = work * draws > TINY_JOB or sample.n > STACK_LIMIT or sample.leaked is not None
     if tuned:
-        from rank_math.draws.strategy import choose
+        from rank_math.draws.trials import choose
 
-        if (strategy := choose(sample, chain, scores)) is not None:
-            return plan(sample, LANES, strategy)
-    return plan(sample, int(np.clip(1e6 / work, 4, 500)))
+        if (tuning := choose(sample, chain, scores)) is not None:
+            return plan(Chains(sample.links, bind(sample), tuning), LANES)
+    return plan(Chains(sample.links, bind(sample)), int(np.clip(1e6 / work, 4, 500)))
 
 
 def _check(evidence: Evidence, method: Intervals, draws: int, seed: int) -> None:
@@ -106,13 +113,10 @@ def _check(evidence: Evidence, method: Intervals, draws: int, seed: int) -> None
         raise MethodError(
             f"intervals={method} does not apply: this data is not a sample. Use intervals=none."
         )
-    if method == "beta" and evidence.stay_model in ("games", "ballots"):
-        raise MethodError(
-            f"intervals=beta does not apply to {evidence.stay_model}: it draws the shares of "
-            "surveyed pairs. Use intervals=bootstrap or intervals=analytic."
-        )
     if draws < 1 or seed < 0:
         raise MethodError(f"Draws start at 1 and seeds at 0; got draws={draws} and seed={seed}.")
+    if not 1 <= evidence.design_effect < np.inf:
+        raise MethodError(f"A design effect is a number from 1; got {evidence.design_effect}.")
 
 
 def chunks(plan: Plan, parts: int) -> list[tuple[int, int]]:
@@ -135,7 +139,7 @@ def draw(
     """Draws `start` up to `stop`. `progress` hears of each batch, on the calling thread."""
     if not 0 <= start <= stop <= plan.draws:
         raise ValueError(f"Draws {start} to {stop} are not among the {plan.draws} planned.")
-    out = np.empty((len(plan.scores), stop - start), np.float32)
+    out = Draws.empty(len(plan.scores), start, stop, width=plan.width, planned=plan.draws)
     local = threading.local()
 
     def run(number: int) -> tuple[int, int]:
@@ -144,9 +148,7 @@ def draw(
         seed = np.random.SeedSequence(plan.seed, spawn_key=(number,))
         values, doubtful = local.worker.log_scores(seed)
         first = number * plan.width
-        low, high = max(start, first), min(stop, first + plan.width)
-        out[:, low - start : high - start] = values[:, low - first : high - first]
-        return high - low, doubtful if low == first else 0
+        return out.put(first, values), doubtful if first >= start else 0
 
     numbers = range(start // plan.width, -(-stop // plan.width)) if stop > start else range(0)
     pool = ThreadPoolExecutor(threads or _threads(plan))
@@ -159,22 +161,23 @@ def draw(
     finally:
         # After Ctrl-C, only the batches under way are finished.
         pool.shutdown(wait=False, cancel_futures=True)
-    return Draws(start, out, doubts)
+    return replace(out, doubtful=doubts)
 
 
 def _worker(plan: Plan) -> Worker:
-    if isinstance(plan.model, Gaussian):
-        return plan.model
-    if plan.strategy is None:
-        return Plain(plan.model, plan.width)
+    sampler = plan.sampler
+    if isinstance(sampler, Gaussian):
+        return sampler
+    if sampler.tuning is None:
+        return Plain(sampler.links, sampler.resampler, plan.width)
 
     from rank_math.draws.tuned import Tuned
 
-    return Tuned(plan.model, plan.strategy)
+    return Tuned(sampler.links, sampler.resampler, sampler.tuning)
 
 
 def _threads(plan: Plan) -> int:
-    if isinstance(plan.model, Gaussian):
+    if isinstance(plan.sampler, Gaussian):
         return min(cores(), 8)
-    cells = len(plan.model.source)
-    return min(cores(), max(2, THREAD_BYTES // (4 * plan.width * cells)))
+    links = plan.sampler.links
+    return min(cores(), max(2, THREAD_BYTES // (4 * plan.width * (links.cells + 30 * links.n))))

@@ -7,10 +7,12 @@ alternative to a group the first step is enough, and on a well-knit chain the se
 import numpy as np
 
 from rank_math.draws import kernel
+from rank_math.draws.constants import LANES
 from rank_math.draws.lanes import rows
-from rank_math.draws.resample import Batch
-from rank_math.draws.sample import LANES, Columns, Sample, Strategy
-from rank_math.types import Mask
+from rank_math.draws.tuning import Tuning
+from rank_math.resampling import Batch
+from rank_math.resampling.links import Links
+from rank_math.types import Columns, Mask
 
 # The relative error allowed in each score of a draw: this, or less where draws hardly differ.
 TOLERANCE, TOLERANCE_OF_SPREAD = 1e-3, 0.01
@@ -21,12 +23,25 @@ MAX_CYCLES = 300
 DEPTH = 6
 
 
+def graph(links: Links) -> kernel.Graph:
+    return links.starts, links.first, links.source, links.part
+
+
+def aligned(values: Columns) -> Columns:
+    """The same numbers as the kernels need them."""
+    if values.dtype == np.float32 and values.flags.c_contiguous and values.shape[1] == LANES:
+        return values
+    out = rows(len(values))
+    out[:] = values
+    return out
+
+
 class Solver:
     """The state of one batch on its way to the scores."""
 
-    def __init__(self, sample: Sample, batch: Batch, strategy: Strategy) -> None:
-        n, self.strategy, self.leaks = sample.n, strategy, batch.kept is not None
-        self.cells = (sample.starts, sample.source, batch.cells)
+    def __init__(self, links: Links, batch: Batch, tuning: Tuning) -> None:
+        n, self.tuning, self.leaks = links.n, tuning, batch.kept is not None
+        self.cells = (graph(links), aligned(batch.cells))
         buffers = rows(9, n)
         self.pull, self.out, self.gain, self.weight, self.extra = buffers[:5]
         self.x, self.before, self.moves, self.shares = buffers[5:]
@@ -37,9 +52,9 @@ class Solver:
             self.lost = (self.out * (1 - batch.kept)).astype(np.float32)
         np.divide(self.pull, self.out, out=self.gain)
         self.weight[:] = self.out / batch.leave
-        self.x[:] = strategy.scores[:, None] / self.weight
+        self.x[:] = tuning.scores[:, None] / self.weight
         # What leaks goes to a group 0 of its own, which hands it back in proportion to the scores.
-        self.group = strategy.group + np.int32(self.leaks)
+        self.group = tuning.group + np.int32(self.leaks)
         groups = int(self.group.max()) + 1
         self.flows, self.factors = rows(groups, groups), rows(groups)
         self.linked = np.empty(groups, np.int32)
@@ -62,16 +77,16 @@ class Solver:
                 np.add.at(self.flows[:, 0], self.group, self.scores() * self.flows[0].sum(axis=0))
             self.work = kernel.eliminate(self.flows, self.factors, self.linked)
             x *= self.factors[self.group]
-        for _ in range(0 if self.exact else self.strategy.sweeps):
+        for _ in range(0 if self.exact else self.tuning.sweeps):
             if self.leaks:
                 scores = self.scores()
                 self.extra[:] = (x * self.lost).sum(axis=0) / scores.sum(axis=0) * scores / self.out
             kernel.sweep(*self.cells, self.gain, self.extra, x)
         state = (x, self.weight, self.before, self.moves, self.sizes)
-        if self.strategy.modes is None:
+        if self.tuning.modes is None:
             kernel.advance(*state)
         else:
-            kernel.deflate(*state, self.strategy.modes, self.shares)
+            kernel.deflate(*state, self.tuning.modes, self.shares)
 
     def settle(self) -> tuple[Columns, Mask]:
         """The log scores, and the lanes in which they can be trusted."""
@@ -88,7 +103,7 @@ class Solver:
         limits[0] = np.minimum(TOLERANCE, TOLERANCE_OF_SPREAD * self.sizes[0])
         # The moves still to come add up to a geometric series. A draw that mixes more slowly than
         # the estimated chain shows in the cycles that it takes, and in the acceleration's jump.
-        rate = max(self.strategy.rate, 0.6 if self.strategy.modes is None else 0.3)
+        rate = max(self.tuning.rate, 0.6 if self.tuning.modes is None else 0.3)
         past, found = rows(2 * DEPTH + 2, len(self.x)), rows(len(self.x))
         for cycle in range(MAX_CYCLES):
             kernel.accelerate(self.x, self.moves, past, cycle, self.sizes)

@@ -2,58 +2,75 @@
 
 import numpy as np
 
-from rank_math.draws import kernel, packed, variates
+from rank_math.draws import kernel, variates
+from rank_math.draws.constants import LANES
 from rank_math.draws.lanes import rows
 from rank_math.draws.plain import solve_exactly
-from rank_math.draws.resample import Batch, resample
-from rank_math.draws.sample import LANES, Columns, Sample, Strategy
-from rank_math.draws.solver import Solver
-from rank_math.types import Floats
+from rank_math.draws.solver import Solver, aligned, graph
+from rank_math.draws.tuning import Tuning
+from rank_math.resampling import Resampler, Sample
+from rank_math.resampling.links import Links
+from rank_math.types import Columns, Floats
+
+_NO_CLUSTERS, _NO_MULTIPLIERS = np.empty(0, np.int32), rows(0)
+
+
+class TunedGenerator:
+    """One thread's random numbers. The cells of a batch last until it draws the next."""
+
+    def __init__(self) -> None:
+        self.states = rows(2, 4, dtype=np.uint32)
+        self.state, self.buffer = self.states[0], rows(0)
+
+    def seeded(self, seed: np.random.SeedSequence | int) -> "TunedGenerator":
+        self.rng = np.random.default_rng(seed)
+        self.states.reshape(-1)[:] = self.rng.bit_generator.random_raw(4 * LANES).view(np.uint32)
+        return self
+
+    def gamma(self, shapes: Floats | Columns) -> Columns:
+        out = rows(len(shapes))
+        if shapes.ndim == 2:
+            variates.fill_by_lane(self.state, aligned(shapes), out)
+            return out
+        shapes = np.ascontiguousarray(shapes, dtype=float)
+        variates.fill(self.state, (shapes, shapes, _NO_CLUSTERS), _NO_MULTIPLIERS, out, 0, len(out))
+        return out
+
+    def normal(self, rows: int) -> Columns:
+        return self.rng.standard_normal((rows, LANES), np.float32)
+
+    def cells(self, sample: Sample, multipliers: Columns) -> tuple[Columns, Columns]:
+        if len(self.buffer) != sample.links.cells:
+            self.buffer = rows(sample.links.cells)
+        s, cells, recorded = sample.shared, self.buffer, rows(sample.n)
+        own = (sample.own.shape, sample.own.scale, sample.cluster)
+        if len(s.copies):
+            records = (s.starts, s.copies, s.cell, s.amount, s.target, s.weight)
+            variates.fill_with_records(
+                self.state, self.states[1], own, aligned(multipliers), records, cells, recorded
+            )
+        else:
+            variates.fill(self.state, own, aligned(multipliers), cells, 0, len(cells))
+        return cells, recorded
+
+    def row_sums(self, links: Links, cells: Columns) -> Columns:
+        out, ones = rows(2, links.n)
+        ones += 1
+        kernel.add_rows(graph(links), aligned(cells), ones, out)
+        return out.astype(float)
 
 
 class Tuned:
-    """One thread's buffers, and its source of random numbers."""
-
-    def __init__(self, sample: Sample, strategy: Strategy) -> None:
-        self.sample, self.strategy = sample, strategy
-        self.cells = rows(
-            len(sample.source), dtype=np.uint16 if packed.suits(sample) else np.float32
-        )
-        self.states = rows(2, 4, dtype=np.uint32)
-        self.state = self.states[0]
-        self.ones = rows(sample.n) + np.float32(1)
+    def __init__(self, links: Links, resampler: Resampler, tuning: Tuning) -> None:
+        self.links, self.resampler, self.tuning = links, resampler, tuning
+        self.random = TunedGenerator()
 
     def log_scores(self, seed: np.random.SeedSequence) -> tuple[Columns, int]:
-        batch = self.resample(seed)
+        batch = self.resampler(self.random.seeded(seed))
         with np.errstate(all="ignore"):  # a lane that overflows is solved again below
-            logs, settled = Solver(self.sample, batch, self.strategy).settle()
+            logs, settled = Solver(self.links, batch, self.tuning).settle()
         doubts = 0
         for lane in np.flatnonzero(~settled):
-            logs[:, lane], doubt = solve_exactly(self.sample, batch, int(lane))
+            logs[:, lane], doubt = solve_exactly(self.links, batch, int(lane))
             doubts += doubt
         return logs, doubts
-
-    def resample(self, seed: np.random.SeedSequence) -> Batch:
-        self.states.reshape(-1)[:] = np.random.PCG64(seed).random_raw(4 * LANES).view(np.uint32)
-        return resample(self.sample, self)
-
-    def gamma(self, shapes: Floats) -> Columns:
-        out = rows(len(shapes))
-        variates.fill(self.state, np.ascontiguousarray(shapes, dtype=float), out, 0, len(out))
-        return out.astype(float)
-
-    def counts(self) -> tuple[Columns, Columns]:
-        s, winners = self.sample.shared, rows(self.sample.n)
-        if len(s.copies):
-            records = (s.starts, s.copies, s.target, s.cell, s.amount)
-            variates.fill_with_records(
-                self.state, self.states[1], self.sample.counts, *records, self.cells, winners
-            )
-        else:
-            variates.fill(self.state, self.sample.counts, self.cells, 0, len(self.cells))
-        return self.cells, winners
-
-    def row_sums(self, cells: Columns) -> Columns:
-        out = rows(self.sample.n)
-        kernel.add_rows(self.sample.starts, self.sample.source, cells, self.ones, out)
-        return out.astype(float)

@@ -9,8 +9,8 @@ import numpy as np
 from scipy.sparse import csr_array
 from scipy.special import stdtrit
 
-from rank_math.draws.sample import Index, Sample
-from rank_math.types import Chain, Floats
+from rank_math.resampling import Sample
+from rank_math.types import Chain, Floats, Index
 
 LEVEL = 0.95
 TAIL = (1 - LEVEL) / 2
@@ -23,7 +23,7 @@ def support(sample: Sample, chain: Chain, scores: Floats) -> Floats:
     losses = sample.left
     if sample.stay_model == "games":
         losses = _effective(sample, sample.source, np.ones(len(sample.source)))
-        losses += 0 if sample.leaked is None else sample.leaked
+        losses += 0 if sample.leaked is None else sample.leaked.shape
     flow = (scores * chain.leave)[sample.source] * sample.values(chain.flow)
     both = np.column_stack([losses, _effective(sample, sample.target(), flow / sample.totals())])
     # Rounded, so that the last bits of another processor's solve cannot move an interval.
@@ -41,7 +41,7 @@ def _effective(sample: Sample, owner: Index, worth: Floats) -> Floats:
     n, s = sample.n, sample.shared
     total = np.bincount(owner, worth * sample.totals(), n)
     share = worth / np.maximum(total, np.finfo(float).tiny)[owner]
-    squares = np.bincount(owner, share * (share * sample.counts), n)
+    squares = np.bincount(owner, share * (share * sample.own.variance), n)
     # An owner's half observations count together, as one.
     guessed = np.bincount(
         owner[sample.backflow_cell], share[sample.backflow_cell] * sample.backflow, n

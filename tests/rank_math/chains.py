@@ -7,7 +7,7 @@ import pandas as pd
 from scipy.sparse import csr_array
 
 from rank_math.convention import invert
-from rank_math.estimate import estimate
+from rank_math.estimators import estimate
 from rank_math.solve import solve
 from rank_math.types import Evidence
 
@@ -51,7 +51,7 @@ def paper_chain():
 
 
 def demo_evidence():
-    samples = ROOT / "footvote" / "samples"
+    samples = ROOT / "footvote" / "ingest" / "samples"
     admissions = pd.read_csv(samples / "admissions.csv").set_index("college").loc[NAMES]
     matchups = pd.read_csv(samples / "matchups.csv")
     found = invert(matchups["share_a"], matchups["lower"], matchups["upper"], "auto")

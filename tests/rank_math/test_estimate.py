@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from rank_math.connect import select
-from rank_math.estimate import estimate
+from rank_math.estimators import estimate
 from rank_math.types import MethodError
 from tests.rank_math.chains import demo_evidence, evidence_of, random_chain, scores_of
 

@@ -10,13 +10,16 @@ from scipy.sparse import csr_array
 from benchmarks import fields
 from benchmarks.common import fit, survey
 from benchmarks.coverage import measure
-from rank_math.draws.plain import Plain
-from rank_math.draws.resample import resample
+from rank_math.draws.plain import PlainGenerator
 from rank_math.types import MethodError
 from tests.rank_math.draws.cases import cells, each_kind, games, log_draws
 
 KINDS = each_kind()
-SMOOTH = {k: v for k, v in each_kind(40_000).items() if "leak" not in k and "bound" not in k}
+SMOOTH = {
+    name: kind
+    for name, kind in each_kind(40_000).items()
+    if not any(word in name for word in ("leak", "bound", "pooled"))
+}
 
 
 def assert_same_law(a, b):
@@ -28,7 +31,7 @@ def assert_same_law(a, b):
 def test_tuned_draws_are_distributed_as_the_twins(kind):
     fitted = KINDS[kind]()
     tuned = fitted.plan(draws=4_000, tuned=True)
-    assert tuned.strategy is not None
+    assert tuned.sampler.tuning is not None
     plain = fitted.plan(draws=300 if "leak" in kind else 2_000, tuned=False)
     assert_same_law(log_draws(tuned), log_draws(plain))
 
@@ -71,11 +74,9 @@ def test_two_teams_give_the_beta_distribution(tuned):
 
 
 def test_beta_keeps_each_pairs_total_and_draws_its_share():
-    sample = fit(cells([[0, 6, 4], [2, 0, 5], [0, 1, 0]])).plan("beta").model
-    twin = Plain(sample, 5_000)
-    twin.rng = np.random.default_rng(0)
-    places = zip(sample.source, sample.target(), strict=True)
-    drawn = dict(zip(places, resample(sample, twin).cells, strict=True))
+    chains = fit(cells([[0, 6, 4], [2, 0, 5], [0, 1, 0]])).plan("beta").sampler
+    places = zip(chains.links.source, chains.links.target(), strict=True)
+    drawn = dict(zip(places, chains.resampler(PlainGenerator(0, 5_000)).cells, strict=True))
     np.testing.assert_allclose(drawn[0, 1] + drawn[1, 0], 8)
     np.testing.assert_allclose(drawn[0, 2], 4)
     assert stats.kstest(drawn[0, 1] / 8, stats.beta(6, 2).cdf).pvalue > 1e-3
@@ -86,7 +87,7 @@ def test_analytic_spread_is_the_bootstraps_on_a_large_survey(kind):
     fitted = SMOOTH[kind]()
     gaussian = fitted.plan("analytic", draws=8_000)
     drawn = log_draws(fitted.plan(draws=3_000, tuned=True))
-    np.testing.assert_allclose(gaussian.model.deviation, drawn.std(axis=1), rtol=0.06)
+    np.testing.assert_allclose(gaussian.deviation, drawn.std(axis=1), rtol=0.06)
     np.testing.assert_allclose(log_draws(gaussian).std(axis=1), drawn.std(axis=1), rtol=0.08)
     np.testing.assert_allclose(np.corrcoef(log_draws(gaussian)), np.corrcoef(drawn), atol=0.09)
 
@@ -101,7 +102,7 @@ def test_analytic_covariance_is_the_closed_form():
     middle = np.diag(v.sum(0)) - v.T @ q - q.T @ v + q.T @ np.diag(v.sum(1)) @ q
     logs = z.T @ middle @ z / np.outer(nu, nu)
     logs += np.diag(chain.stay / chain.leave / (e.stayed + e.left))
-    factor = fitted.plan("analytic").model.factor
+    factor = fitted.plan("analytic").sampler.factor
     expected = (eye - scores) @ logs @ (eye - scores).T
     np.testing.assert_allclose(factor @ factor.T, expected, rtol=1e-4, atol=1e-8)
 
@@ -113,6 +114,8 @@ def test_analytic_covariance_is_the_closed_form():
         ("ballots", "beta", "intervals=beta does not apply to ballots"),
         ("counts leak", "analytic", "intervals=analytic does not apply with truncation=leak"),
         ("counts by bound", "analytic", "intervals=analytic does not apply with scaling=bound"),
+        ("pooled counts", "analytic", "intervals=analytic does not apply with estimator=pooled"),
+        ("pooled counts", "beta", "intervals=beta does not apply with estimator=pooled"),
         ("counts", "none", "intervals=none makes no draws"),
     ],
 )

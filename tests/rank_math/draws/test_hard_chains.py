@@ -32,13 +32,11 @@ def two_sides():
     return fit(cells(np.block([[0 * half[0], half[0]], [half[1], 0 * half[1]]])))
 
 
-def packed_with_an_unbeaten():
+def long_with_an_unbeaten():
     evidence = survey(250, 60_000).evidence(by_student=False)
     beaten = evidence.counts.multiply((np.arange(250) != 100)[:, None])
     fitted = fit(replace(evidence, counts=csr_array(beaten)))
     assert fitted.evidence.backflow is not None
-    plan = fitted.plan(tuned=True)
-    assert Tuned(plan.model, plan.strategy).cells.dtype == np.uint16
     return fitted
 
 
@@ -49,7 +47,7 @@ def market(students, **options):
 CHAINS = {
     "well knit": lambda: market(40_000),
     "thin": lambda: market(500),
-    "packed": packed_with_an_unbeaten,
+    "long, with an unbeaten": long_with_an_unbeaten,
     "leaking": lambda: market(20_000, eligible=np.arange(120) >= 40, leak=True),
     "joined by one choice": lambda: blocks(50, 1),
     "barely linked": lambda: blocks(50, 1e-15),
@@ -61,10 +59,11 @@ CHAINS = {
 
 def errors(fitted):
     plan = fitted.plan(tuned=True)
-    worker, seed = Tuned(plan.model, plan.strategy), np.random.SeedSequence(3)
+    chains = plan.sampler
+    worker, seed = Tuned(**vars(chains)), np.random.SeedSequence(3)
     logs, doubts = worker.log_scores(seed)
-    batch = worker.resample(seed)
-    exact = [solve_exactly(plan.model, batch, lane)[0] for lane in range(0, plan.width, 2)]
+    batch = chains.resampler(worker.random.seeded(seed))
+    exact = [solve_exactly(chains.links, batch, lane)[0] for lane in range(0, plan.width, 2)]
     assert doubts == 0
     return np.abs(logs[:, ::2].T - exact)
 
@@ -83,7 +82,7 @@ def test_huge_counts_are_solved_well_within_their_narrow_spread():
     counts = np.random.default_rng(0).uniform(1e5, 1e6, (70, 70)) * (1 - np.eye(70))
     fitted = fit(cells(counts, 1e8, 1e8))
     spread = log_draws(fitted.plan(draws=2_000, tuned=True)).std(axis=1)
-    np.testing.assert_allclose(spread, fitted.plan("analytic").model.deviation, rtol=0.08)
+    np.testing.assert_allclose(spread, fitted.plan("analytic").deviation, rtol=0.08)
     assert errors(fitted).max() < 0.05 * spread.min()
 
 

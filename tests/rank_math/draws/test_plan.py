@@ -12,7 +12,7 @@ from benchmarks.common import fit, survey
 from rank_math.draws import chunks, draw, summarize
 from rank_math.draws import plan as planning
 
-ROOT = Path(__file__).parents[2]
+ROOT = Path(__file__).parents[3]
 WAYS = {
     "tuned": {"tuned": True, "draws": 300},
     "plain": {"tuned": False, "draws": 45},

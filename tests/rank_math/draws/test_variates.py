@@ -2,19 +2,14 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from rank_math.draws import packed, variates
-from rank_math.draws.lanes import rows
-from rank_math.draws.sample import LANES
+from rank_math.draws.constants import LANES
+from rank_math.draws.tuned import TunedGenerator
 
 ROWS = 4_000
 
 
-def gamma(shape, dtype=np.float32):
-    state = rows(4, dtype=np.uint32)
-    state.flat = np.random.SeedSequence(1).generate_state(4 * LANES)
-    out = rows(ROWS, dtype=dtype)
-    variates.fill(state, np.full(ROWS, float(shape)), out, 0, ROWS)
-    return out
+def gamma(shape):
+    return TunedGenerator().seeded(1).gamma(np.full(ROWS, float(shape)))
 
 
 @pytest.mark.parametrize("shape", [0.3, 0.5, 1, 1.01, 2, 2.5, 7, 10, 11, 99.9, 1e4, 1e8])
@@ -48,8 +43,7 @@ def test_a_small_shape_keeps_its_mean():
     assert gamma(0.02).mean() == pytest.approx(0.02, rel=0.08)
 
 
-@pytest.mark.parametrize("shape", [1, 30, packed.LARGEST_COUNT])
-def test_packing_only_rounds(shape):
-    exact, small = gamma(shape), gamma(shape, np.uint16)
-    np.testing.assert_allclose(packed.unpack(small), exact, rtol=2**-12, atol=packed.LOWEST)
-    np.testing.assert_array_equal(packed.pack_like(small, exact), small)
+def test_each_lane_can_have_a_shape_of_its_own():
+    shapes = np.geomspace(0.4, 5_000, LANES)
+    values = TunedGenerator().seeded(1).gamma(np.tile(shapes, (ROWS, 1)))
+    assert stats.kstest(stats.gamma.cdf(values, shapes).ravel(), "uniform").pvalue > 1e-3

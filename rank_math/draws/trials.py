@@ -7,11 +7,12 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.sparse.csgraph import connected_components
 
+from rank_math.draws.constants import LANES
 from rank_math.draws.groups import groupings
 from rank_math.draws.lanes import rows
-from rank_math.draws.resample import Batch
-from rank_math.draws.sample import LANES, Sample, Strategy
 from rank_math.draws.solver import MAX_CYCLES, Solver
+from rank_math.draws.tuning import Tuning
+from rank_math.resampling import Batch, Sample
 from rank_math.types import Chain, Floats
 
 # The chain between groups is dense, so this bounds its memory.
@@ -27,7 +28,7 @@ WARM = 4
 FOUND = 5e-5
 
 
-def choose(sample: Sample, chain: Chain, scores: Floats) -> Strategy | None:
+def choose(sample: Sample, chain: Chain, scores: Floats) -> Tuning | None:
     """The cheapest grouping that proves itself on this chain; None if single precision cannot.
 
     Cost is counted in products, never timed, so the choice is the same on every run.
@@ -40,10 +41,10 @@ def choose(sample: Sample, chain: Chain, scores: Floats) -> Strategy | None:
     # Only an exact solve keeps equal scores equal.
     tied = n <= 400 and np.diff(np.log(np.sort(scores))).min() < 1e-7
     if sample.leaked is None and (n <= 64 or tied):
-        return Strategy(scores, next(groupings(chain.flow, scores)), sweeps=0, rate=0.0)
+        return Tuning(scores, next(groupings(chain.flow, scores)), sweeps=0, rate=0.0)
 
     point = _point_batch(sample, chain)
-    best, least = _try(sample, point, Strategy(scores, np.zeros(n, np.int32), 1, 0.0))
+    best, least = _try(sample, point, Tuning(scores, np.zeros(n, np.int32), 1, 0.0))
     if least < math.inf and cells > WELL_KNIT * n:
         deflated = replace(best, modes=_slow_modes(sample, point, best))
         best, least = min((best, least), _try(sample, point, deflated), key=lambda tried: tried[1])
@@ -57,9 +58,9 @@ def choose(sample: Sample, chain: Chain, scores: Floats) -> Strategy | None:
         if 4 * groups**2 > least:
             break
         sweeps = int(np.clip(groups**3 / 6 / (cells + 8 * n), 1, 8))
-        strategy, cost = _try(sample, point, Strategy(scores, group, sweeps, 0.0))
+        tuning, cost = _try(sample, point, Tuning(scores, group, sweeps, 0.0))
         if cost < least:
-            best, least = strategy, cost
+            best, least = tuning, cost
         elif cost > 2 * least:
             break
     return best if least < math.inf else None
@@ -72,7 +73,7 @@ def _fits(sample: Sample, least: float) -> bool:
         return False
     if counts.min() > least:
         return True
-    links = sample.matrix(counts * (counts > least))
+    links = sample.links.matrix(counts * (counts > least))
     links.eliminate_zeros()
     return bool(connected_components(links, connection="strong")[0] == 1)
 
@@ -85,36 +86,36 @@ def _point_batch(sample: Sample, chain: Chain) -> Batch:
     return Batch(cells, ones, ones * chain.leave[:, None], kept)
 
 
-def _far_off(sample: Sample, point: Batch, strategy: Strategy) -> Solver:
-    solver = Solver(sample, point, strategy)
+def _far_off(sample: Sample, point: Batch, tuning: Tuning) -> Solver:
+    solver = Solver(sample.links, point, tuning)
     solver.x *= np.random.default_rng(0).uniform(0.25, 1.75, solver.x.shape)
     return solver
 
 
-def _try(sample: Sample, point: Batch, strategy: Strategy) -> tuple[Strategy, float]:
-    """The strategy with its rate filled in, and the cost of finding the known scores again."""
-    solver, errors = _far_off(sample, point, strategy), [1.0]
+def _try(sample: Sample, point: Batch, tuning: Tuning) -> tuple[Tuning, float]:
+    """The tuning with its rate filled in, and the cost of finding the known scores again."""
+    solver, errors = _far_off(sample, point, tuning), [1.0]
     with np.errstate(all="ignore"):
         while errors[-1] > FOUND and len(errors) < MAX_CYCLES:
             solver.cycle()
-            errors.append(float(np.abs(solver.scores() / strategy.scores[:, None] - 1).max()))
+            errors.append(float(np.abs(solver.scores() / tuning.scores[:, None] - 1).max()))
             if len(errors) > 20 and errors[-1] > 0.9 * errors[-11]:
                 break
     if not errors[-1] <= FOUND:
-        return strategy, math.inf
-    passes = 1.5 * solver.coarse + strategy.sweeps * (not solver.exact)
+        return tuning, math.inf
+    passes = 1.5 * solver.coarse + tuning.sweeps * (not solver.exact)
     per_cycle = passes * (len(sample.source) + 8 * sample.n) + solver.work
     per_cycle += 3 * len(solver.flows) ** 2
-    return replace(strategy, rate=min(errors[-1] / errors[-2], 0.99)), (len(errors) - 1) * per_cycle
+    return replace(tuning, rate=min(errors[-1] / errors[-2], 0.99)), (len(errors) - 1) * per_cycle
 
 
-def _slow_modes(sample: Sample, point: Batch, strategy: Strategy) -> NDArray[np.float32]:
+def _slow_modes(sample: Sample, point: Batch, tuning: Tuning) -> NDArray[np.float32]:
     """What is left of random errors after a few sweeps, and the moves by which it shows."""
-    solver = _far_off(sample, point, strategy)
+    solver = _far_off(sample, point, tuning)
     for _ in range(WARM):
         solver.cycle()
     moves = solver.moves.astype(float)
-    to_go = np.log(strategy.scores[:, None] / solver.scores())
+    to_go = np.log(tuning.scores[:, None] / solver.scores())
     lengths, axes = np.linalg.eigh(np.einsum("ja,jb->ab", moves, moves))
     mix = axes[:, -MODES:] / np.sqrt(np.maximum(lengths[-MODES:], 1e-9 * sample.n))
     return np.ascontiguousarray(np.einsum("pja,am->mpj", np.array([moves, to_go]), mix), np.float32)

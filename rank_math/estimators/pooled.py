@@ -1,0 +1,231 @@
+"""Each pair's share, pulled towards a logistic regression (Hu 2020, Discussion; see `regression`).
+
+Who meets whom stays as observed, M = N + Nᵀ. With p the regression's chance, N is replaced by
+M (N + κp) / (M + κ). A draw takes θ from its Gaussian, then each pair's share and its M.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.sparse import csr_array
+from scipy.special import expit
+
+from rank_math import design, regression
+from rank_math.choices import Intervals, Scaling
+from rank_math.estimators import paper
+from rank_math.regression import Pairs
+from rank_math.resampling import Batch, Generator, Resampler, Sample
+from rank_math.resampling.batch import blocks, multipliers, redraw, scale_for_size
+from rank_math.resampling.sample import Amounts, lay_out, weighted
+from rank_math.types import (
+    DENSE_LIMIT,
+    Chain,
+    Columns,
+    Evidence,
+    Index,
+    Ints,
+    MethodError,
+    Regression,
+    Sparse,
+)
+
+# Rows of θ's triangular factor multiplied at a time.
+PANEL = 256
+
+
+def estimate(evidence: Evidence, scaling: Scaling) -> Chain:
+    if evidence.stay_model not in ("binomial", "surveyed"):
+        raise MethodError("estimator=pooled applies to colleges only. Use estimator=paper.")
+    if scaling == "respondents":
+        raise MethodError(
+            "estimator=pooled does not combine with scaling=respondents. Use one or the other."
+        )
+    if evidence.n > DENSE_LIMIT:
+        raise MethodError(
+            f"estimator=pooled needs a dense matrix, which is built for at most {DENSE_LIMIT:,} "
+            f"colleges; there are {evidence.n:,}. Use estimator=paper, or rank a shorter list."
+        )
+    pairs = Pairs.of(evidence.with_backflow())
+    fitted = regression.fit(pairs, evidence.covariates)
+    chain = paper.estimate(evidence, scaling, _smoothed(pairs, fitted))
+    return replace(chain, estimator="pooled", regression=fitted)
+
+
+def _beta_shapes(
+    lead: Columns, won: Columns, lost: Columns, kappa: float
+) -> tuple[Columns, Columns]:
+    """Each side of a pair: its students, and its part of the κ that the regression adds."""
+    # With the odds of the weaker side, neither chance is found by subtraction.
+    odds = np.exp(-np.minimum(np.abs(lead), 60))
+    stronger = kappa / (1 + odds)
+    weaker, ahead = stronger * odds, lead > 0
+    return np.where(ahead, stronger, weaker) + won, np.where(ahead, weaker, stronger) + lost
+
+
+def _smoothed(pairs: Pairs, fitted: Regression) -> Sparse:
+    met = pairs.won + pairs.lost
+    sides = _beta_shapes(pairs.lead(fitted.strength), pairs.won, pairs.lost, fitted.kappa)
+    return _both_ways(pairs, *(side * (met / (met + fitted.kappa)) for side in sides))
+
+
+def _both_ways(pairs: Pairs, to_b: Columns, to_a: Columns) -> Sparse:
+    return csr_array(pairs.matrix(to_b.astype(float)) + pairs.matrix(to_a.astype(float)).T)
+
+
+def sample(evidence: Evidence, chain: Chain, method: Intervals) -> Sample:
+    if method != "bootstrap":
+        raise MethodError(
+            f"intervals={method} does not apply with estimator=pooled, which has draws of its "
+            "own. Use intervals=bootstrap."
+        )
+    assert chain.regression is not None
+    pairs, kappa = Pairs.of(evidence.with_backflow()), chain.regression.kappa
+    smoothed = _smoothed(pairs, chain.regression)
+    cells = lay_out(replace(evidence, counts=smoothed, records=None, backflow=None), chain)
+    # The mean and variance of M* s*, which is all that a merged cell keeps of it.
+    mean = cells.own.mean
+    met = cells.values(_both_ways(pairs, *[pairs.won + pairs.lost] * 2))
+    share = mean / met
+    variance = mean * (share + (met + 1) * (1 - share) / (met + kappa + 1))
+
+    wins = np.maximum(evidence.observed().sum(axis=0), 1)
+    clustering = (design.overall_effect(evidence) - 1) / wins
+    if (classes := cells.classes) is not None and classes.sets_size:
+        # Where size is counted from the same students, their number cancels from wins / size.
+        total, others = classes.total, classes.others
+        cancels = 1.0 if others is None else others.mean / (others.mean + total)
+        clustering = np.maximum(clustering - cancels * classes.unrecorded.variance / total**2, 0)
+    return replace(
+        cells,
+        own=Amounts.of(mean, variance),
+        clustering=clustering,
+        stay_model="binomial",
+        classes=None,
+    )
+
+
+def resampler(evidence: Evidence, chain: Chain, method: Intervals) -> Callable[[Sample], Resampler]:
+    fitted, counts = chain.regression, evidence.with_backflow()
+    assert fitted is not None
+    pairs = Pairs.of(counts)
+    root = regression.covariance_root(pairs, evidence.covariates, fitted)
+    panels = [
+        root[k : k + PANEL, k:].astype(np.float32, order="C") for k in range(0, pairs.n, PANEL)
+    ]
+    stayed, left, losses = (
+        weighted(evidence, total) if surveyed else Amounts(total.astype(float), np.ones(evidence.n))
+        for total, surveyed in (
+            (evidence.stayed, evidence.stay_model == "surveyed"),
+            (evidence.left, evidence.stay_model == "surveyed"),
+            (counts.sum(axis=1), True),
+        )
+    )
+
+    def bind(sample: Sample) -> Resampler:
+        response = None if sample.merged is None else _Response.of(sample, pairs, fitted)
+        shapes = sample.own.shape * (0 if sample.merged is None else sample.merged.cells)
+        return _Draws(
+            replace(sample, own=replace(sample.own, shape=shapes)),
+            fitted,
+            panels,
+            *_single_pairs(sample, pairs),
+            response,
+            stayed,
+            left,
+            losses,
+        )
+
+    return bind
+
+
+def _single_pairs(sample: Sample, pairs: Pairs) -> tuple[Pairs, Index, Index]:
+    """The pairs that have a cell of their own either way, and those two cells or -1."""
+    links = sample.links
+    single = (
+        np.arange(links.cells) if sample.merged is None else np.flatnonzero(~sample.merged.cells)
+    )
+    source, target = links.source[links.first[single]], sample.target()[single]
+    keys = pairs.a.astype(np.int64) * pairs.n + pairs.b
+    wanted = np.minimum(source, target).astype(np.int64) * pairs.n + np.maximum(source, target)
+    used, place = np.unique(keys.searchsorted(wanted), return_inverse=True)
+    cell = np.full((2, len(used)), -1, np.int32)
+    cell[(source > target).astype(int), place] = single
+    kept = Pairs(pairs.n, pairs.a[used], pairs.b[used], pairs.won[used], pairs.lost[used])
+    return kept, cell[0], cell[1]
+
+
+@dataclass(frozen=True)
+class _Response:
+    """How merged cells follow θ: the log of each moves by `slope` times the change in its target's
+    lead over its group of sources."""
+
+    cell: Ints
+    target: Index
+    group: Index
+    slope: NDArray[np.float32]
+    group_mean: Sparse
+
+    @classmethod
+    def of(cls, sample: Sample, pairs: Pairs, fitted: Regression) -> "_Response":
+        links, merged, kappa = sample.links, sample.merged, fitted.kappa
+        assert merged is not None
+        lead = pairs.lead(fitted.strength)
+        moved = kappa * expit(lead) * expit(-lead)
+        sides = _beta_shapes(lead, pairs.won, pairs.lost, kappa)
+        slopes = merged.share * sample.values(_both_ways(pairs, *(moved / x for x in sides)))
+        cell, n = np.flatnonzero(merged.cells), sample.n
+        weight = np.bincount(links.source, slopes, n) + 1e-30
+        weight /= np.bincount(merged.group, weight)[merged.group]
+        return cls(
+            cell=cell,
+            target=sample.target()[cell],
+            group=merged.group[links.source[links.first[cell]]],
+            slope=np.add.reduceat(slopes, links.first[:-1])[cell, None].astype(np.float32),
+            group_mean=csr_array((weight, (merged.group, np.arange(n))), dtype=np.float32),
+        )
+
+    def apply(self, cells: Columns, shift: Columns) -> None:
+        lead = shift[self.target] - (self.group_mean @ shift)[self.group]
+        cells[self.cell] *= np.exp(self.slope * lead)
+
+
+@dataclass(frozen=True)
+class _Draws:
+    sample: Sample
+    fitted: Regression
+    panels: list[NDArray[np.float32]]  # the root of θ's covariance, from the diagonal on
+    pairs: Pairs
+    to_b: Index
+    to_a: Index
+    response: _Response | None
+    stayed: Amounts
+    left: Amounts
+    losses: Amounts
+
+    def __call__(self, random: Generator) -> Batch:
+        sample, pairs = self.sample, self.pairs
+        noise = random.normal(sample.n)
+        shift = np.concatenate([panel @ noise[-panel.shape[1] :] for panel in self.panels])
+        strength = shift + self.fitted.strength[:, None].astype(shift.dtype)
+        clustered = multipliers(random, sample.clustering).astype(shift.dtype)
+        cells = random.cells(sample, clustered)[0]
+        if self.response is not None:
+            self.response.apply(cells, shift)
+        for block in blocks(len(pairs.a), cells.shape[1]):
+            a, b, won, lost = (x[block] for x in (pairs.a, pairs.b, pairs.won, pairs.lost))
+            seen = (count[:, None].astype(shift.dtype) for count in (won, lost))
+            shapes = _beta_shapes(strength[b] - strength[a], *seen, self.fitted.kappa)
+            for_b, for_a = (random.gamma(shape) for shape in shapes)
+            unit = random.gamma(won + lost).astype(shift.dtype) / (for_b + for_a)
+            for cell, side, target in ((self.to_b[block], for_b, b), (self.to_a[block], for_a, a)):
+                cells[cell[cell >= 0]] = (side * unit * clustered[target])[cell >= 0]
+
+        stayed, left = redraw(random, self.stayed), redraw(random, self.left)
+        kept = None
+        if sample.leaked is not None:
+            losses = redraw(random, self.losses)
+            kept = losses / (losses + redraw(random, sample.leaked))
+        size = None if sample.size is None else sample.size[:, None]
+        return Batch(cells, scale_for_size(sample, cells, size), left / (stayed + left), kept)
