@@ -16,7 +16,8 @@ CREATE TABLE versions (
     is_withdrawn BOOLEAN,     -- Whether it was rolled back, or rests on a retracted snapshot.
     field VARCHAR,            -- What is ranked: colleges, matrix, citations, trade, games or ballots.
     ranked INTEGER,           -- How many alternatives it ranks.
-    second_eigenvalue DOUBLE  -- The modulus of P's second eigenvalue. Near 1, the market is barely knit.
+    second_eigenvalue DOUBLE, -- The modulus of P's second eigenvalue. Near 1, the market is barely knit.
+    method INTEGER            -- Rises with each release that gives other numbers for the same inputs and settings.
 );
 
 -- One row for each file that came in, rejected ones included.

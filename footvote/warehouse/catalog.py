@@ -1,9 +1,9 @@
 """The DuckDB database that users open: a few small tables, and views of the Parquet files."""
 
-import glob
 import json
-from collections.abc import Sequence
+from collections.abc import Mapping
 from pathlib import Path
+from string import Template
 
 import pandas as pd
 
@@ -12,52 +12,73 @@ from footvote.core.schema import VERSIONED, Table, tables
 from footvote.kinds.tables import input_tables
 from footvote.warehouse import disk, layout
 from footvote.warehouse.ledger import Ledger
+from footvote.warehouse.parquet_sql import select_files, select_folder
+from footvote.warehouse.reader import Warehouse
 
 # Copied into the catalog, so that they can be read even where the Parquet files cannot.
-_STORED = ("rankings", "unranked")
+STORED = ("rankings", "unranked")
 
 
-def write_catalog(path: Path, root: Path, ledger: Ledger) -> None:
+def write_catalog(path: Path, warehouse: Warehouse) -> None:
     with disk.as_os_error(path), connect(path) as db:
-        build(db, root, ledger)
+        build(db, warehouse)
         # Closing would swallow a failure to write.
         db.execute("CHECKPOINT")
 
 
-def build(db: Connection, root: Path, ledger: Ledger) -> None:
+def build(db: Connection, warehouse: Warehouse) -> None:
+    ledger, declared = warehouse.ledger, tables()
     db.execute("BEGIN; CREATE SCHEMA history; CREATE SCHEMA inputs")
-    maker = _Maker(db, root)
-    maker.store(tables()["versions"], version_rows(ledger))
-    maker.store(tables()["snapshots"], snapshot_rows(ledger))
+    for name, rows in (("versions", version_rows(ledger)), ("snapshots", snapshot_rows(ledger))):
+        db.register("given", rows)
+        _create(db, "TABLE", name, declared[name], f"SELECT {declared[name].casts()} FROM given")
+        db.unregister("given")
 
-    def current(table: str, version: int | None = ledger.current) -> list[str]:
-        return [] if version is None else [layout.version_file(table, version)]
+    queries = {}
 
-    # A pattern costs the same to open at any number of versions; the filter hides the files of
-    # a run that has not published.
-    published = "version IN (SELECT version FROM versions)"
+    def show(name: str, table: Table, query: str) -> None:
+        queries[name] = query
+        _create(db, "TABLE" if name in STORED else "VIEW", name, table, query)
+
+    published = f"version <= {ledger.last_version}"
     for name in layout.HISTORY:
-        pattern = [f"history/{name}/*.parquet"] if ledger.versions else []
-        schema = "history." if name in VERSIONED else ""
-        maker.show(tables()[name], pattern, schema, published)
+        query = select_folder(warehouse, declared[name], f"history/{name}", published)
+        show(f"history.{name}" if name in VERSIONED else name, declared[name], query)
     for name in VERSIONED:
-        maker.show(tables()[name], current(name), stored=name in _STORED)
-    has_checks = any(file.startswith("checks/") for file in ledger.files)
-    maker.show(tables()["checks"], ["checks/*.parquet"] * has_checks, "", f"run <= {ledger.runs}")
-    maker.show(tables()["scenarios"], list(ledger.scenarios.values()))
+        show(name, declared[name], select_version(warehouse, name, ledger.current))
+    checks, scenarios = declared["checks"], declared["scenarios"]
+    show("checks", checks, select_folder(warehouse, checks, "checks", f"run <= {ledger.runs}"))
+    show("scenarios", scenarios, select_files(warehouse, scenarios, [*ledger.scenarios.values()]))
     merged = {} if ledger.current is None else ledger.version().inputs
     for name, table in input_tables().items():
-        maker.show(table, [merged[name]] if name in merged else [], "inputs.")
+        files = [merged[name]] if name in merged else []
+        show(f"inputs.{name}", table, select_files(warehouse, table, files))
 
     before = ledger.before(ledger.current)
-    earlier = maker.select(tables()["rankings"], current("rankings", before))
-    later = "FROM rankings" + (" WHERE false" if before is None else "")
-    db.execute(
-        f"CREATE VIEW movers AS WITH earlier AS ({earlier}), later AS ({later}) "
-        f"SELECT * FROM (\n{script('movers')})"
-    )
-    db.execute(script("views"))
+    queries["movers"] = select_movers(warehouse, before, before and ledger.current)
+    queries["mutual_partners"] = filled("mutual_partners", queries)
+    queries["versions"] = _select_standing(ledger)
+    db.execute(filled("views", queries))
+    db.execute(filled("macros", queries))
     db.execute("COMMIT")
+
+
+def filled(file: str, queries: Mapping[str, str]) -> str:
+    """A file of `sql/`, with each `$name` replaced by its query; `history.x` is `$history_x`."""
+    subqueries = {name.replace(".", "_"): f"(\n{query}\n)" for name, query in queries.items()}
+    return Template(script(file)).substitute(subqueries)
+
+
+def select_version(warehouse: Warehouse, table: str, version: int | None) -> str:
+    files = [] if version is None else [layout.version_file(table, version)]
+    return select_files(warehouse, tables()[table], files)
+
+
+def select_movers(warehouse: Warehouse, earlier: int | None, later: int | None) -> str:
+    versions = {"earlier": earlier, "later": later}
+    return filled(
+        "movers", {name: select_version(warehouse, "rankings", v) for name, v in versions.items()}
+    )
 
 
 def version_rows(ledger: Ledger) -> pd.DataFrame:
@@ -72,36 +93,25 @@ def snapshot_rows(ledger: Ledger) -> pd.DataFrame:
     return tables()["snapshots"].frame(pd.DataFrame(map(vars, ledger.snapshots.values())))
 
 
-class _Maker:
-    def __init__(self, db: Connection, root: Path) -> None:
-        self.db, self.root = db, root
+def _select_standing(ledger: Ledger) -> str:
+    """What `ranking_at` needs of `versions`, as constants: a macro cannot name its own tables."""
+    versions = ledger.versions.values()
+    columns = {
+        "version": ("INTEGER", [v.version for v in versions]),
+        "as_of": ("DATE", [v.as_of.date() for v in versions]),
+        "is_current": ("BOOLEAN", [v.version == ledger.current for v in versions]),
+        "is_withdrawn": ("BOOLEAN", [v.is_withdrawn for v in versions]),
+    }
+    return "SELECT " + ", ".join(
+        f"unnest(CAST('[{','.join(map(str, values))}]' AS {sql_type}[])) AS {name}"
+        for name, (sql_type, values) in columns.items()
+    )
 
-    def select(self, table: Table, files: Sequence[str]) -> str:
-        if not files:
-            return f"SELECT {table.casts(empty=True)} WHERE false"
-        # Absolute, since a relative path would resolve against the reader's folder.
-        paths = ", ".join(literal(f"{glob.escape(str(self.root))}/{file}") for file in files)
-        return f"SELECT {table.casts()} FROM read_parquet([{paths}], hive_partitioning = false)"
 
-    def show(
-        self,
-        table: Table,
-        files: Sequence[str],
-        schema: str = "",
-        where: str | None = None,
-        stored: bool = False,
-    ) -> None:
-        query = self.select(table, files) + (f" WHERE {where}" if files and where else "")
-        self._create("TABLE" if stored else "VIEW", schema + identifier(table.name), table, query)
-
-    def store(self, table: Table, rows: pd.DataFrame) -> None:
-        self.db.register("given", rows)
-        self._create("TABLE", table.name, table, f"SELECT {table.casts()} FROM given")
-        self.db.unregister("given")
-
-    def _create(self, what: str, name: str, table: Table, query: str) -> None:
-        comments = [f"COMMENT ON {what} {name} IS {literal(table.comment)}"] + [
-            f"COMMENT ON COLUMN {name}.{identifier(c.name)} IS {literal(c.description)}"
-            for c in table.columns
-        ]
-        self.db.execute(";\n".join([f"CREATE {what} {name} AS {query}", *comments]))
+def _create(db: Connection, what: str, name: str, table: Table, query: str) -> None:
+    name = ".".join(map(identifier, name.split(".")))
+    comments = [f"COMMENT ON {what} {name} IS {literal(table.comment)}"] + [
+        f"COMMENT ON COLUMN {name}.{identifier(c.name)} IS {literal(c.description)}"
+        for c in table.columns
+    ]
+    db.execute(";\n".join([f"CREATE {what} {name} AS {query}", *comments]))

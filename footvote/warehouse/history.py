@@ -14,16 +14,13 @@ from footvote.warehouse.writer import Transaction, writing
 
 
 def rollback(root: Path, version: int) -> list[Note]:
-    with writing(root) as warehouse:
+    with writing(root, purpose="a rollback") as warehouse:
         transaction = Transaction(warehouse)
         ledger = transaction.ledger
         target = ledger.version(version)
         if ledger.current == version:
             return [Note(f"Version {version} is already current.")]
-        for file in [
-            *(layout.version_file(t, version) for t in layout.HISTORY),
-            *target.inputs.values(),
-        ]:
+        for file in warehouse.files_of(version):
             warehouse.check(file)
         for later in list(ledger.versions.values()):
             if later.version > version and not later.is_backfill:
@@ -46,7 +43,7 @@ def rollback(root: Path, version: int) -> list[Note]:
 
 def retract(root: Path, which: str, *, undo: bool = False) -> list[Note]:
     """`which` is a snapshot's number, or the name of its file."""
-    with writing(root) as warehouse:
+    with writing(root, purpose="a retraction") as warehouse:
         transaction = Transaction(warehouse)
         ledger = transaction.ledger
         wanted = "retracted" if undo else "active"
@@ -111,7 +108,7 @@ def prune(root: Path, keep: int) -> list[Note]:
     """Keep the newest versions and the current one. Snapshots are never removed."""
     if keep < 1:
         raise UsageError(f"--keep must be at least 1, not {keep}.")
-    with writing(root) as warehouse:
+    with writing(root, purpose="a prune") as warehouse:
         transaction = Transaction(warehouse)
         ledger = transaction.ledger
         # Counted apart, or a backfill would push out the versions that one could roll back to.
@@ -120,8 +117,10 @@ def prune(root: Path, keep: int) -> list[Note]:
         removed = [n for n in (*backfills[:-keep], *others[:-keep]) if n != ledger.current]
         if not removed:
             return [Note("There is nothing to prune.")]
-        files = {layout.version_file(table, v) for v in removed for table in layout.HISTORY}
-        files |= {file for v in removed for file in ledger.versions.pop(v).inputs.values()}
+        files = {file for version in removed for file in warehouse.files_of(version)}
+        for version in removed:
+            del ledger.versions[version]
+        ledger.redacted = {old: new for old, new in ledger.redacted.items() if new not in files}
         files -= {file for kept in ledger.versions.values() for file in kept.inputs.values()}
         size = sum((root / file).stat().st_size for file in files if (root / file).exists())
         for file in files:

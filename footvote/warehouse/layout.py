@@ -6,16 +6,20 @@ from pathlib import Path
 from footvote.core.schema import VERSIONED
 
 # Raise this, and add a migration, whenever an older release would misread what this one writes.
-FORMAT = 1
+FORMAT = 2
 
 FORMAT_FILE = "FORMAT"
 DATABASE = "footvote.duckdb"
 CONFIG = "footvote.toml"
 LOCK = ".lock"
+HOLDER = ".lock-holder"
 CATALOGS = "catalogs"
 LEDGER = "ledger.jsonl"
 HISTORY = (*VERSIONED, "version_snapshots")
-DATA_FOLDERS = ("snapshots", "inputs", "checks", "scenarios", *(f"history/{t}" for t in HISTORY))
+DATA_FOLDERS = (
+    *("snapshots", "inputs", "checks", "scenarios", "redacted"),
+    *(f"history/{table}" for table in HISTORY),
+)
 
 
 def locate(path: str | os.PathLike[str] | None) -> Path:

@@ -1,14 +1,18 @@
 """The ledger: all that a warehouse holds at one moment. The catalog can be rebuilt from it."""
 
+import copy
 import hashlib
 import json
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from datetime import datetime
 from typing import Any
 
 from footvote.core.errors import UsageError
 from footvote.core.notes import Note
+from footvote.core.settings import Settings
 from footvote.ingest.snapshot import Snapshot
+from footvote.warehouse import migrations
+from footvote.warehouse.layout import FORMAT
 
 
 @dataclass(frozen=True)
@@ -26,12 +30,20 @@ class Version:
     second_eigenvalue: float | None
     # The file of each merged table. Versions share those that are equal.
     inputs: dict[str, str]
+    method: int
     is_backfill: bool = False
     is_withdrawn: bool = False
+
+    @property
+    def settings_used(self) -> Settings:
+        """`settings` are as recorded, and so lack those that came with later releases."""
+        return Settings().updated(migrations.settings_used(self.settings, self.method))
 
 
 @dataclass
 class Ledger:
+    # The format that it is stored in.
+    format: int = FORMAT
     generation: int = 0
     # Where the catalog's views point.
     location: str = ""
@@ -52,15 +64,15 @@ class Ledger:
     scenarios: dict[str, str] = field(default_factory=dict)
     # The SHA-256 of every Parquet file.
     files: dict[str, str] = field(default_factory=dict)
+    # The files of notes and checks that a purge has edited, and the copy that stands for each.
+    redacted: dict[str, str] = field(default_factory=dict)
 
     def copy(self) -> "Ledger":
-        return replace(
-            self,
-            snapshots=dict(self.snapshots),
-            versions=dict(self.versions),
-            scenarios=dict(self.scenarios),
-            files=dict(self.files),
-        )
+        return Ledger(**{name: copy.copy(value) for name, value in vars(self).items()})
+
+    def stored_as(self, file: str) -> str | None:
+        """The file that holds these rows. There is none for an empty table of a version."""
+        return self.redacted.get(file, file if file in self.files else None)
 
     def active(self) -> list[Snapshot]:
         return [s for s in self.snapshots.values() if s.status == "active"]
@@ -95,7 +107,7 @@ class Ledger:
         body, digest = data.splitlines()
         if hashlib.sha256(body).hexdigest() != json.loads(digest):
             raise ValueError("its hash does not match")
-        content = json.loads(body)
+        content = migrations.upgraded(json.loads(body))
         snapshots = [_snapshot(s) for s in content.pop("snapshots")]
         versions = [Version(**_times(v, "created_at", "as_of")) for v in content.pop("versions")]
         return cls(
@@ -114,6 +126,6 @@ def _times(content: dict[str, Any], *keys: str) -> dict[str, Any]:
 
 
 def _snapshot(content: dict[str, Any]) -> Snapshot:
-    content["notes"] = tuple(Note(**note) for note in content["notes"])
-    content["rejected_with"] = tuple(content["rejected_with"])
-    return Snapshot(**_times(content, "as_of", "ingested_at"))
+    content["notes"] = [Note(**note) for note in content["notes"]]
+    frozen = {key: tuple(value) for key, value in content.items() if isinstance(value, list)}
+    return Snapshot(**_times(content | frozen, "as_of", "ingested_at"))

@@ -8,6 +8,7 @@ from typing import Any
 import pandas as pd
 
 from footvote.core.errors import UsageError
+from footvote.core.method import METHOD
 from footvote.core.schema import VERSIONED, tables
 from footvote.core.times import now
 from footvote.kinds.tables import input_tables
@@ -34,9 +35,10 @@ def add_version(
         "version_snapshots": pd.DataFrame({"snapshot": inputs.snapshots}),
     }
     for name, rows in found.items():
-        table = tables()[name]
-        rows = table.frame(rows).assign(version=number)
-        transaction.put(layout.version_file(name, number), table, rows)
+        if len(rows):
+            table = tables()[name]
+            rows = table.frame(rows).assign(version=number)
+            transaction.put(layout.version_file(name, number), table, rows)
     ledger.versions[number] = Version(
         version=number,
         created_at=now(),
@@ -53,6 +55,7 @@ def add_version(
             name: transaction.put("inputs/", input_tables()[name], rows)
             for name, rows in inputs.tables.items()
         },
+        method=METHOD,
         is_backfill=is_backfill,
     )
     if not is_backfill:

@@ -30,17 +30,19 @@ def query(warehouse: Warehouse, sql: str) -> pa.Table:
 
 @contextmanager
 def _read_only(warehouse: Warehouse) -> Iterator[Connection]:
-    """The published database, or a copy if that is locked, damaged or points elsewhere."""
+    """The published database, or a copy if that is locked, damaged, old or points elsewhere."""
     with TemporaryDirectory() as folder:
         db = None
-        if warehouse.catalog is not None and not warehouse.needs_catalog:
+        if warehouse.catalog is not None and not (
+            warehouse.needs_catalog or warehouse.is_of_older_format
+        ):
             try:
                 db = connect(warehouse.catalog / layout.DATABASE, read_only=True)
             except duckdb.Error:
                 db = None
         if db is None:
             copy = Path(folder, layout.DATABASE)
-            write_catalog(copy, warehouse.root, warehouse.ledger)
+            write_catalog(copy, warehouse)
             db = connect(copy, read_only=True)
         with db:
             yield db

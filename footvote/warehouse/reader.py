@@ -4,18 +4,18 @@ from collections.abc import Callable, Iterator, Mapping
 from pathlib import Path
 
 import pandas as pd
+from pyarrow import ArrowException
 from pyarrow.parquet import ParquetFile
 
 from footvote.core.errors import WarehouseError
 from footvote.core.hashing import file_hash
 from footvote.core.notes import Note
 from footvote.core.schema import VERSIONED, Table, tables
-from footvote.core.settings import Settings
 from footvote.ingest.snapshot import Loaded, Snapshot
 from footvote.inputs import Inputs
 from footvote.kinds.tables import input_tables, snapshot_table
 from footvote.scoring.result import Result
-from footvote.warehouse import layout
+from footvote.warehouse import layout, migrations
 from footvote.warehouse.ledger import Ledger
 
 RESTORE = "Restore it from a backup; `footvote verify` checks every file."
@@ -26,6 +26,7 @@ class Warehouse:
 
     def __init__(self, root: Path, ledger: Ledger, catalog: Path | None) -> None:
         self.root, self.ledger, self.catalog = root, ledger, catalog
+        self._columns: dict[str, frozenset[str]] = {}
 
     @classmethod
     def open(cls, root: Path) -> "Warehouse":
@@ -52,6 +53,10 @@ class Warehouse:
         link = self.root / layout.DATABASE
         return self.ledger.location != str(self.root) or not (link.is_symlink() and link.exists())
 
+    @property
+    def is_of_older_format(self) -> bool:
+        return self.ledger.format < layout.FORMAT
+
     def fault(self, file: str) -> str | None:
         path = self.root / file
         if not path.is_file():
@@ -67,8 +72,24 @@ class Warehouse:
         with self.check(file).open("rb") as opened:
             return table.frame(ParquetFile(opened).read().to_pandas())
 
+    def columns(self, file: str) -> frozenset[str]:
+        """Those that a file holds: one of an earlier release may lack some of its table's."""
+        if file not in self._columns:
+            try:
+                with (self.root / file).open("rb") as opened:
+                    self._columns[file] = frozenset(ParquetFile(opened).schema.names)
+            except (OSError, ArrowException):
+                self.check(file)
+                raise
+        return self._columns[file]
+
     def table(self, name: str, version: int) -> pd.DataFrame:
-        return self.read(layout.version_file(name, version), tables()[name])
+        return self._read_if_any(layout.version_file(name, version), tables()[name])
+
+    def files_of(self, version: int) -> list[str]:
+        """The files of a version's tables and of its inputs."""
+        own = (self.ledger.stored_as(layout.version_file(t, version)) for t in layout.HISTORY)
+        return [*filter(None, own), *self.ledger.version(version).inputs.values()]
 
     def snapshots_of(self, version: int) -> list[Snapshot]:
         used = self.table("version_snapshots", version)["snapshot"]
@@ -83,23 +104,28 @@ class Warehouse:
         return Inputs(_Lazy(list(files), lambda name: self.read(files[name], input_tables()[name])))
 
     def checks(self, run: int) -> pd.DataFrame:
-        file = layout.checks_file(run)
-        table = tables()["checks"]
-        return self.read(file, table) if file in self.ledger.files else table.frame()
+        return self._read_if_any(layout.checks_file(run), tables()["checks"])
 
     def result(self, version: int | None = None) -> Result:
         record = self.ledger.version(version)
         found = _Lazy(list(VERSIONED), lambda name: self.table(name, record.version))
         notes = found["notes"]
-        topics = (None if pd.isna(topic) else topic for topic in notes["topic"])
+        topics = (
+            migrations.note_topic(text, record.method) if pd.isna(topic) else topic
+            for text, topic in zip(notes["text"], notes["topic"], strict=True)
+        )
         return Result(
             found,
             tuple(map(Note, notes["text"], notes["level"], topics)),
-            Settings().updated(record.settings),
+            record.settings_used,
             self.inputs(record.version),
             version=record.version,
             second_eigenvalue=record.second_eigenvalue,
         )
+
+    def _read_if_any(self, file: str, table: Table) -> pd.DataFrame:
+        stored = self.ledger.stored_as(file)
+        return table.frame() if stored is None else self.read(stored, table)
 
 
 def has_format(root: Path) -> bool:

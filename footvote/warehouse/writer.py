@@ -10,7 +10,6 @@ from functools import cached_property
 from pathlib import Path
 
 import pandas as pd
-from filelock import FileLock, Timeout
 
 from footvote.core import progress
 from footvote.core.database import Connection, connect
@@ -18,8 +17,9 @@ from footvote.core.errors import WarehouseError
 from footvote.core.hashing import file_hash
 from footvote.core.schema import Table
 from footvote.warehouse import disk, layout
-from footvote.warehouse.catalog import write_catalog
+from footvote.warehouse.catalog import STORED, write_catalog
 from footvote.warehouse.ledger import Ledger
+from footvote.warehouse.lock import Busy, locked
 from footvote.warehouse.reader import Warehouse, has_format
 
 _CATALOG = re.compile(r"\d{9}-[0-9a-f]{8}")
@@ -28,36 +28,28 @@ _OURS = (layout.DATABASE, layout.CATALOGS, *{f.split("/")[0] for f in layout.DAT
 
 
 @contextmanager
-def writing(root: Path, *, create: bool = False, wait: bool = True) -> Iterator[Warehouse]:
-    """Hold the one writer's lock, with the debris of earlier failures cleared.
+def writing(
+    root: Path, *, create: bool = False, timeout: float | None = None, purpose: str = "a run"
+) -> Iterator[Warehouse]:
+    """Hold the one writer's lock, with debris cleared and the format brought up to date.
 
-    The operating system releases the lock when its process dies.
+    `purpose`, such as "a refresh", is what others are told that they are waiting for.
     """
     if not has_format(root):
         if not create:
             Warehouse.open(root)
         _claim(root)
-    lock = FileLock(root / layout.LOCK)
-    try:
-        lock.acquire(blocking=False)
-    except Timeout:
-        if not wait:
-            raise
-        progress.current().tell("Waiting for another run to finish with this warehouse.")
-        lock.acquire()
-    try:
+    with locked(root, purpose, timeout):
         if not has_format(root):
-            disk.replace_file(root / layout.FORMAT_FILE, f"{layout.FORMAT}\n".encode())
+            _write_format(root)
             disk.sync(root.parent)
+        warehouse = Warehouse.open(root)
         for folder in (layout.CATALOGS, *layout.DATA_FOLDERS):
             (root / folder).mkdir(parents=True, exist_ok=True)
-        warehouse = Warehouse.open(root)
-        _sweep(warehouse)
-        if warehouse.needs_catalog:
+        sweep(warehouse)
+        if warehouse.needs_catalog or warehouse.is_of_older_format:
             Transaction(warehouse).commit()
         yield warehouse
-    finally:
-        lock.release()
 
 
 def opened(root: Path) -> Warehouse:
@@ -65,10 +57,14 @@ def opened(root: Path) -> Warehouse:
     warehouse = Warehouse.open(root)
     # A run that died just after its swap has left a catalog too many.
     if warehouse.needs_catalog or len(list((root / layout.CATALOGS).glob("*"))) > 2:
-        # Read-only storage and a busy writer (a Timeout) are both OSErrors; reading still works.
-        with suppress(OSError), writing(root, wait=False) as mended:
+        # On read-only storage, or beside a busy writer, reading still works.
+        with suppress(OSError, Busy), writing(root, timeout=0) as mended:
             return mended
     return warehouse
+
+
+def _write_format(root: Path) -> None:
+    disk.replace_file(root / layout.FORMAT_FILE, f"{layout.FORMAT}\n".encode())
 
 
 def _claim(root: Path) -> None:
@@ -119,31 +115,42 @@ class Transaction:
             disk.sync(folder)
         ledger.generation += 1
         ledger.location = str(root)
-        self._check_shown_files()
+        is_upgrade, ledger.format = self.warehouse.is_of_older_format, layout.FORMAT
+        after = Warehouse(root, ledger, None)
+        _check_stored_tables(after)
         # A new name each time: DuckDB hands a process the database it already has for a path.
         catalog = root / layout.CATALOGS / f"{ledger.generation:09}-{secrets.token_hex(4)}"
         catalog.mkdir()
-        write_catalog(catalog / layout.DATABASE, root, ledger)
+        write_catalog(catalog / layout.DATABASE, after)
         disk.sync(catalog / layout.DATABASE)
         disk.replace_file(catalog / layout.LEDGER, ledger.to_bytes())
         disk.sync(catalog.parent)
+        if is_upgrade:
+            # Before the swap, so that an earlier release never meets a ledger that it cannot read.
+            _write_format(root)
         # DuckDB 1.x keeps a read-write client's log beside the link, and would replay it here.
         (root / f"{layout.DATABASE}.wal").unlink(missing_ok=True)
         disk.point(root / layout.DATABASE, (catalog / layout.DATABASE).relative_to(root))
         disk.sync(root)
         self.warehouse.ledger, self.warehouse.catalog = ledger, catalog
+        if is_upgrade:
+            progress.current().tell(
+                f"The warehouse at {root} now has format {layout.FORMAT}. Earlier releases of "
+                "footvote will refuse it; DuckDB clients read it as before."
+            )
         with suppress(OSError):
-            _sweep(self.warehouse)
-
-    def _check_shown_files(self) -> None:
-        """What the catalog copies must be sound, or damage would be published as a ranking."""
-        if (current := self.ledger.current) is not None:
-            after = Warehouse(self.warehouse.root, self.ledger, None)
-            for table in ("rankings", "unranked"):
-                after.check(layout.version_file(table, current))
+            sweep(self.warehouse)
 
 
-def _sweep(warehouse: Warehouse) -> None:
+def _check_stored_tables(warehouse: Warehouse) -> None:
+    """What the catalog copies must be sound, or damage would be published as a ranking."""
+    if (current := warehouse.ledger.current) is not None:
+        for table in STORED:
+            if file := warehouse.ledger.stored_as(layout.version_file(table, current)):
+                warehouse.check(file)
+
+
+def sweep(warehouse: Warehouse) -> None:
     """Delete what the ledger does not list. Only names of our own making are touched."""
     root, ledger = warehouse.root, warehouse.ledger
     catalogs = sorted(p for p in (root / layout.CATALOGS).iterdir() if _CATALOG.fullmatch(p.name))

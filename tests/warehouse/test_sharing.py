@@ -10,6 +10,7 @@ import duckdb
 import pytest
 
 import footvote
+from footvote.warehouse.layout import FORMAT
 from footvote.warehouse.writer import writing
 from tests.support import cli, refresh, sql, survey, value, write
 
@@ -105,7 +106,7 @@ def test_a_copy_goes_its_own_way(inbox, warehouse, tmp_path):
 
 def test_a_newer_format_is_refused_untouched(inbox, warehouse):
     refresh(warehouse, inbox)
-    write(warehouse / "FORMAT", "2\n")
+    write(warehouse / "FORMAT", f"{FORMAT + 1}\n")
     write(inbox / "new.csv", survey(70))
 
     def state():
