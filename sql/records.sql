@@ -30,10 +30,12 @@ CREATE TABLE snapshots (
     content_hash VARCHAR,   -- The SHA-256 of the file.
     row_count BIGINT,       -- The rows kept.
     is_append BOOLEAN,      -- Whether it adds to the snapshot before instead of replacing it.
-    status VARCHAR,         -- active, rejected, retracted, or replaced by a new reading of the same file.
+    status VARCHAR,         -- active, rejected, retracted, purged, or replaced by a new reading of the same file.
     detail VARCHAR,         -- Why it was rejected.
     ingested_at TIMESTAMP,  -- When it came in, in UTC.
-    run INTEGER             -- The run that brought it in, as in checks.
+    run INTEGER,            -- The run that brought it in, as in checks.
+    origin VARCHAR,         -- The path or URL that it was read from, without credentials.
+    saved_over INTEGER      -- For a file saved over itself, the first snapshot of that file.
 );
 
 -- The snapshots that each version rests on.
@@ -77,6 +79,6 @@ CREATE TABLE names (
     spelling VARCHAR,    -- The name or id as a file gave it.
     name VARCHAR,        -- The name that the tables use.
     id VARCHAR,          -- Its id, if it has one.
-    matched_by VARCHAR,  -- name, id, alias, none or ambiguous.
-    detail VARCHAR       -- For an ambiguous name, the ids that it could be.
+    matched_by VARCHAR,  -- name, id, alias, former_name, none or ambiguous.
+    detail VARCHAR       -- For an ambiguous name, the ids that it could be; or which figure is not reported.
 );

@@ -90,7 +90,8 @@ def version_rows(ledger: Ledger) -> pd.DataFrame:
 
 
 def snapshot_rows(ledger: Ledger) -> pd.DataFrame:
-    return tables()["snapshots"].frame(pd.DataFrame(map(vars, ledger.snapshots.values())))
+    rows = [vars(s) | {"origin": s.origin or s.path} for s in ledger.snapshots.values()]
+    return tables()["snapshots"].frame(pd.DataFrame(rows))
 
 
 def _select_standing(ledger: Ledger) -> str:

@@ -25,7 +25,7 @@ def rollback(root: Path, version: int) -> list[Note]:
         for later in list(ledger.versions.values()):
             if later.version > version and not later.is_backfill:
                 ledger.versions[later.version] = replace(later, is_withdrawn=True)
-        retracted = [s for s in warehouse.snapshots_of(version) if s.status != "active"]
+        retracted = [s for s in warehouse.snapshots_of(version) if s.is_wrong]
         ledger.versions[version] = replace(target, is_withdrawn=bool(retracted))
         ledger.current = version
         transaction.commit()
@@ -75,22 +75,23 @@ def retract(root: Path, which: str, *, undo: bool = False) -> list[Note]:
 
 
 def take_out(
-    transaction: Transaction, snapshots: list[Snapshot], status: Literal["retracted", "replaced"]
+    transaction: Transaction,
+    snapshots: list[Snapshot],
+    status: Literal["retracted", "replaced", "purged"],
 ) -> list[int]:
     """Returns the versions that rest on them, which `ranking_at` passes over from now on."""
     ledger = transaction.ledger
     for snapshot in snapshots:
         ledger.snapshots[snapshot.snapshot] = replace(snapshot, status=status)
         ledger.outvoted = []
-    # Editing aliases is routine, and does not make the earlier rankings wrong.
-    wrong = [s.snapshot for s in snapshots if (status, s.kind) != ("replaced", "aliases")]
-    resting = _versions_using(transaction, wrong)
+    wrong = [s.snapshot for s in snapshots if ledger.snapshots[s.snapshot].is_wrong]
+    resting = versions_using(transaction, wrong)
     for number in resting:
         ledger.versions[number] = replace(ledger.versions[number], is_withdrawn=True)
     return resting
 
 
-def _versions_using(transaction: Transaction, snapshots: list[int]) -> list[int]:
+def versions_using(transaction: Transaction, snapshots: list[int]) -> list[int]:
     warehouse = transaction.warehouse
     files = [layout.version_file("version_snapshots", v) for v in transaction.ledger.versions]
     if not (files and snapshots):

@@ -15,6 +15,7 @@ LOCK = ".lock"
 HOLDER = ".lock-holder"
 CATALOGS = "catalogs"
 LEDGER = "ledger.jsonl"
+STATUS = "status"
 HISTORY = (*VERSIONED, "version_snapshots")
 DATA_FOLDERS = (
     *("snapshots", "inputs", "checks", "scenarios", "redacted"),

@@ -41,7 +41,7 @@ def locked(root: Path, purpose: str, timeout: float | None = None) -> Iterator[N
 
 
 def _wait(root: Path, lock: FileLock, timeout: float | None) -> None:
-    seconds = getattr(read_config(root), "lock_timeout", 3600) if timeout is None else timeout
+    seconds = read_config(root).lock_timeout if timeout is None else timeout
     if seconds:
         progress.current().tell(f"Waiting for {_holder(root)} to finish with this warehouse.")
     try:

@@ -4,7 +4,6 @@ It names no table of any database, so it means the same to a client that has att
 """
 
 import glob
-import os
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Sequence
 from itertools import groupby
@@ -32,9 +31,7 @@ def select_folder(warehouse: Warehouse, table: Table, folder: str, committed: st
     files = sorted(file for file in ledger.files if file.startswith(start))
     parts = []
     if files:
-        present = {
-            name for name in os.listdir(warehouse.root / folder) if name.endswith(".parquet")
-        }
+        present = {path.name for path in (warehouse.root / folder).glob("*.parquet")}
         for columns, group in groupby(_with_columns(warehouse, files), lambda pair: pair[0]):
             wanted = {file.removeprefix(start) for _, file in group}
             patterns = [start + pattern for pattern in _patterns(wanted, present - wanted)]
