@@ -1,5 +1,6 @@
 """The commands that query a warehouse, or prepare files for one."""
 
+import shlex
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -54,7 +55,7 @@ def report(
 
 
 def names(
-    files: Annotated[list[Path], typer.Argument(metavar="FILE...", help="Files or folders.")],
+    files: Annotated[list[str], typer.Argument(metavar="FILE...", help="Files, folders or URLs.")],
     *,
     draft: Annotated[
         Path | None,
@@ -106,10 +107,19 @@ def simulate(
     colleges: Annotated[int, typer.Option(metavar="N", help="How many colleges.")] = 300,
     students: Annotated[int, typer.Option(metavar="N", help="How many students.")] = 100_000,
     seed: Annotated[int, typer.Option(metavar="N", help="The seed.")] = 0,
+    plain: Annotated[
+        bool,
+        typer.Option(
+            "--plain", help="Write one year's offers alone: no rejections, regions or bands."
+        ),
+    ] = False,
 ) -> None:
     """Write a simulated market with a known answer."""
     with output.showing_progress():
         from footvote.ingest.samples.simulate import simulate as write
 
-        written = write(folder, colleges, students, seed)
+        written = write(folder, colleges, students, seed, plain=plain)
     output.say(f"Wrote a simulated market: {', '.join(map(str, written))}.")
+    if not plain:
+        flags = "--by region --by year --applicant-type band"
+        output.say(f"Try: footvote rank {shlex.quote(str(folder))} {flags}")

@@ -18,7 +18,7 @@ from rich.table import Column, Table
 from rich.text import Text
 
 from footvote.core import progress
-from footvote.core.errors import SHOWN_PROBLEMS, DataError, FootvoteError
+from footvote.core.errors import DataError, FootvoteError
 from footvote.core.notes import Note
 from footvote.core.text import printable, spreadsheet_csv
 from footvote_cli.options import Format
@@ -59,11 +59,8 @@ def show_failure(error: Exception) -> None:
         say(note)
     if isinstance(error, DataError):
         say(f"Error: {error.message}", "bold red")
-        shown = error.problems if debug else error.problems[:SHOWN_PROBLEMS]
-        if shown:
-            say("\n".join(f"  {printable(str(problem))}" for problem in shown))
-        if more := len(error.problems) - len(shown):
-            say(f"  ... and {more:,} more; --debug lists them all.")
+        if lines := list(map(str, error.problems)) if debug else error.summary():
+            say("\n".join(f"  {printable(line)}" for line in lines))
     elif isinstance(error, OSError) and error.errno == errno.ENOSPC:
         where = f" that holds {Path(error.filename).parent}" if error.filename else ""
         cure = "Free some space and run again; every published version is whole."

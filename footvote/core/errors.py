@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from footvote.core.notes import listing, plural
 
-# A message lists this many bad rows; the rest stay in `DataError.problems`.
+# A message lists this many different faults; the rest stay in `DataError.problems`.
 SHOWN_PROBLEMS = 200
 
 
@@ -20,7 +20,13 @@ class Problem:
     rule: str
 
     def __str__(self) -> str:
+        return self.described()
+
+    def described(self, rows: int = 1) -> str:
+        """`rows` is how many have this same fault, of which this is the first."""
         place = self.file if self.line is None else f"{self.file}, line {self.line}"
+        if rows > 1 and self.line is not None:
+            place += f" and {rows - 1:,} more"
         if self.column is not None:
             place += f", {self.column}"
         if self.value is not None:
@@ -50,10 +56,18 @@ class DataError(FootvoteError, ValueError):
         super().__init__(message, self.problems)
 
     def __str__(self) -> str:
-        lines = [self.message, *(f"  {p}" for p in self.problems[:SHOWN_PROBLEMS])]
-        if (more := len(self.problems) - SHOWN_PROBLEMS) > 0:
-            lines.append(f"  ... and {more:,} more; --debug lists them all")
-        return "\n".join(lines)
+        return "\n  ".join([self.message, *self.summary()])
+
+    def summary(self) -> list[str]:
+        """A line for each different fault, with the number of rows that have it."""
+        alike: dict[tuple[str | None, ...], list[Problem]] = {}
+        for p in self.problems:
+            alike.setdefault((p.file, p.column, p.value, p.rule), []).append(p)
+        groups = list(alike.values())
+        lines = [rows[0].described(len(rows)) for rows in groups[:SHOWN_PROBLEMS]]
+        if more := sum(map(len, groups[SHOWN_PROBLEMS:])):
+            lines.append(f"... and {more:,} more; --debug lists them all.")
+        return lines
 
 
 class UsageError(FootvoteError, ValueError):

@@ -1,6 +1,6 @@
 import errno
 
-from footvote.core.errors import DataError, TransientError, combined, is_transient
+from footvote.core.errors import DataError, Problem, TransientError, combined, is_transient
 
 
 def test_one_fault_in_many_files_is_said_once():
@@ -11,6 +11,17 @@ def test_one_fault_in_many_files_is_said_once():
         "college-2.csv; college-3.csv; ...).",
         "Other.",
     ]
+
+
+def test_a_bad_value_is_listed_once_with_its_count():
+    values = ["Hold"] * 300 + ["Maybe"]
+    problems = [Problem("a.csv", n, "result", v, "is unknown") for n, v in enumerate(values, 2)]
+    error = DataError("Bad.", problems)
+    assert str(error).splitlines()[1:] == [
+        "  a.csv, line 2 and 299 more, result = 'Hold': is unknown",
+        "  a.csv, line 302, result = 'Maybe': is unknown",
+    ]
+    assert len(error.problems) == 301
 
 
 def test_errors_say_whether_to_try_again():
