@@ -58,16 +58,16 @@ def visit(browser, tmp_path):
 
 
 def names(page):
-    return page.locator("#table td.name button").all_text_contents()
+    return page.locator("#list td.name button").all_text_contents()
 
 
 def test_the_table_leads_with_ranges_and_can_be_searched_and_sorted(visit, demo):
     page = visit(demo)
     expect(page.locator("h1")).to_have_text("Harvard ranks first")
-    expect(page.locator(".caution")).to_contain_text("reconstructed")
+    expect(page.locator("header .caution")).to_contain_text("reconstructed")
     assert names(page) == list(footvote.load(demo).table["name"])
-    expect(page.locator("#table tr", has_text="Yale").locator(".rank b")).to_have_text("3–4")
-    page.fill("#search", "U.")
+    expect(page.locator("#list tr", has_text="Yale").locator(".rank b")).to_have_text("3–4")
+    page.fill("#list-search", "U.")
     assert names(page) == ["UCLA", "UVA", "UNC"]
     page.get_by_role("button", name="Yield", exact=True).click()
     assert names(page) == ["UNC", "UCLA", "UVA"]
@@ -75,13 +75,13 @@ def test_the_table_leads_with_ranges_and_can_be_searched_and_sorted(visit, demo)
 
 def test_the_slider_reranks_as_the_method_does(visit, demo):
     page = visit(demo)
-    page.locator("#table").get_by_role("button", name="Caltech").click()
+    page.locator("#list").get_by_role("button", name="Caltech").click()
     expect(page.locator("#outflow li").first).to_contain_text("MIT")
     page.locator("#slider").fill("69.6")
     expected = footvote.load(demo).whatif(yields={"Caltech": 0.696}).table
     assert names(page) == list(expected["name"])
-    by_name = dict(zip(page.evaluate("data.name"), page.evaluate("now.score"), strict=True))
-    assert [by_name[name] for name in expected["name"]] == pytest.approx(list(expected["score"]))
+    shown = page.evaluate("mainTable.rows.map((row) => row.score)")
+    assert shown == pytest.approx(list(expected["score"]))
     expect(page.locator("#scenario")).to_contain_text("not the published ranking")
     page.click("#reset")
     assert names(page) == list(footvote.load(demo).table["name"])
@@ -89,17 +89,17 @@ def test_the_slider_reranks_as_the_method_does(visit, demo):
 
 def test_it_works_from_the_keyboard(visit, demo):
     page = visit(demo)
-    page.locator("#table").get_by_role("button", name="Harvard").focus()
+    page.locator("#list").get_by_role("button", name="Harvard").focus()
     for key in ("Tab", "Enter", "Tab", "End"):
         page.keyboard.press(key)
     assert names(page)[0] == "Stanford"
     page.keyboard.press("Escape")
-    expect(page.locator("#table .chosen button")).to_be_focused()
+    expect(page.locator("#list .chosen button")).to_be_focused()
 
 
 def test_it_has_its_charts_movers_and_sources(visit, demo):
     page = visit(demo)
-    expect(page.locator("#value .trace").nth(1).locator(".point")).to_have_count(12)
+    assert page.locator("#value .dots").get_attribute("d").count("M") == 12
     expect(page.locator("#value")).to_contain_text("Michigan")
     expect(page.locator("#history .point")).to_have_count(2)
     expect(page.locator("#heat")).to_contain_text("Princeton")
@@ -111,7 +111,7 @@ def test_it_has_its_charts_movers_and_sources(visit, demo):
 def test_it_fits_a_phone_follows_dark_mode_and_prints_on_white(visit, demo):
     page = visit(demo, viewport={"width": 360, "height": 700}, color_scheme="dark")
     assert page.evaluate("document.documentElement.scrollWidth") == 360
-    page.locator("#table").get_by_role("button", name="UNC").click()
+    page.locator("#list").get_by_role("button", name="UNC").click()
     expect(page.locator("#detail-name")).to_be_in_viewport()
     expect(page.locator("body")).to_have_css("background-color", "rgb(21, 23, 26)")
     page.emulate_media(media="print")

@@ -1,0 +1,39 @@
+"""What data that was gathered around one alternative does support."""
+
+from typing import Any
+
+from footvote.report import encode
+from footvote.scoring.flags import flagged
+from footvote.scoring.result import Result
+from footvote.strategy.support import record
+
+_RIVALS = 100
+_ORDER = 15
+
+
+def hub_sections(result: Result) -> dict[str, Any]:
+    hubs = flagged(result.table, "hub")
+    return {
+        "hubs": [_against_rivals(result, name) for name in hubs],
+        "fair_order": _bradley_terry(result, hubs) if hubs else [],
+    }
+
+
+def _against_rivals(result: Result, name: str) -> dict[str, Any]:
+    rows = record(result, name)
+    return {
+        "name": name,
+        "won": rows["won"].sum(),
+        "lost": rows["lost"].sum(),
+        "rivals": encode.records(rows.head(_RIVALS)),
+        "more": max(len(rows) - _RIVALS, 0),
+    }
+
+
+def _bradley_terry(result: Result, hubs: list[str]) -> list[dict[Any, Any]]:
+    """The top of that order, and the hubs wherever they stand in it."""
+    rows = result.baselines[result.baselines["method"] == "bradley_terry"].dropna(subset="rank")
+    rows = rows.sort_values(["rank", "name"], ignore_index=True)
+    rows = rows.assign(is_hub=rows["name"].isin(hubs))
+    rows = rows[rows["is_hub"] | (rows.index < _ORDER)]
+    return encode.records(rows.assign(after_gap=rows.index.to_series().diff() > 1))
