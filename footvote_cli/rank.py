@@ -1,11 +1,28 @@
 """The command that ranks once."""
 
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal, TypeAlias
 
 import typer
 
 from footvote_cli import output
 from footvote_cli.options import FormatOption, with_flags
+
+# The tables of a version, written out because reading the schema would slow --help.
+TableName: TypeAlias = Literal[
+    "rankings",
+    "unranked",
+    "transitions",
+    "pairwise",
+    "sensitivities",
+    "partners",
+    "baselines",
+    "coefficients",
+    "segments",
+    "left_out",
+    "selectivity",
+    "applicants",
+    "notes",
+]
 
 
 def register(app: typer.Typer) -> None:
@@ -15,6 +32,10 @@ def register(app: typer.Typer) -> None:
 def rank(
     files: Annotated[list[str], typer.Argument(metavar="FILE...", help="Files, folders or URLs.")],
     *,
+    show: Annotated[TableName, typer.Option(help="The table to print.")] = "rankings",
+    append: Annotated[
+        bool, typer.Option("--append", help="The files add up, as a survey's yearly files do.")
+    ] = False,
     form: FormatOption = "table",
     settings: dict[str, Any],
     reading: dict[str, Any],
@@ -24,5 +45,5 @@ def rank(
         from footvote.api import rank_quietly
         from footvote_cli.ranking_table import show_ranking
 
-        ranking = rank_quietly(files, settings | reading)
-    show_ranking(ranking, form)
+        ranking = rank_quietly(files, settings | reading | ({"append": True} if append else {}))
+    show_ranking(ranking, form, table=show)

@@ -125,7 +125,7 @@ def compare(
     with output.showing_progress():
         ranking = _load(warehouse, version)
         comparison = ranking.compare(_once_each("--weights", weights))
-    show.comparison(comparison, ranking.field, form)
+    show.comparison(comparison, ranking.field, ranking.settings.estimator, form)
 
 
 def _load(warehouse: Path, version: int | None) -> "Ranking":

@@ -9,19 +9,23 @@ import pandas as pd
 from footvote.api import Ranking
 from footvote.core.notes import plural
 from footvote.kinds import Field
+from footvote.scoring.flags import flagged
 from footvote.strategy.explain import Explanation, Overtake
 from footvote.strategy.lookup import has_admissions
 from footvote_cli.options import Format
 from footvote_cli.output import show_json, show_notes, show_rows
-from footvote_cli.ranking_table import score_text
-from footvote_cli.strategy_tables import columns, line, records
+from footvote_cli.ranking_table import beside_hubs, warn_of_hubs
+from footvote_cli.ranking_views import columns, count_text, score_text, show_record
+from footvote_cli.strategy_tables import line, records
 
 # The links table lists whoever is among this many best in any of its columns.
 _LEADERS = 4
 _PARTNERS = 3
+_RIVALS = 3
 
 
 def explanation(found: Explanation, ranking: Ranking, form: Format) -> None:
+    warn_of_hubs(found.notes)
     if form == "json":
         show_json(
             {
@@ -30,22 +34,31 @@ def explanation(found: Explanation, ranking: Ranking, form: Format) -> None:
                 "overtake": found.overtake and dataclasses.asdict(found.overtake),
                 "links": records(found.links),
                 "partners": records(found.partners),
+                "record": records(found.record),
+                "carried_by": records(found.carried_by),
             }
         )
     elif form == "csv":
         partners = found.partners.drop(columns="source").rename(columns={"target": "name"})
-        show_rows(found.links.merge(partners, "left", "name"), form)
+        record = found.record.rename(columns={"rival": "name"})
+        show_rows(found.links.merge(partners, "left", "name").merge(record, "left", "name"), form)
     else:
         _heading(found, ranking)
+        # For a hub, the record is what the data does support.
+        is_hub = found.name in flagged(ranking.table, "hub")
+        show_record(found.record, "Record against", None if is_hub else _RIVALS)
+        if len(found.record):
+            line("")
         _links(found, ranking)
         _partners(found, ranking.field)
         line("")
     for sentence in _levers(found, ranking.field) if form != "json" else ():
         line(sentence, form=form)
-    show_notes(found.notes)
+    show_notes(beside_hubs(found.notes))
 
 
 def effects(rows: pd.DataFrame, ranking: Ranking, source: str, target: str, form: Format) -> None:
+    warn_of_hubs(ranking.notes)
     if form != "table":
         show_rows(rows, form)
         return
@@ -75,7 +88,21 @@ def _heading(found: Explanation, ranking: Ranking) -> None:
         score += f" ({score_text(row['score_low'])}–{score_text(row['score_high'])})"
     line(found.name + (f" [{row['flags']}]" if row["flags"] else ""), "bold")
     line(f"{rank}, {score}, {field.stay} {row['stay']:.1%}")
+    if row["effective_wins"] is not None and len(found.carried_by):
+        line(_rests_on(found))
     line("")
+
+
+def _rests_on(found: Explanation) -> str:
+    row, carriers = found.summary, found.carried_by
+    wins = [
+        f"{count_text(count) if count else 'an assumed half'} over {rival}"
+        for rival, count in zip(carriers["rival"], carriers["count"], strict=True)
+    ]
+    return (
+        f"Its {count_text(row['wins'])} wins count as {count_text(row['effective_wins'])} "
+        f"effective ones. {carriers['share'].sum():.0%} of what it draws comes from: {'; '.join(wins)}."
+    )
 
 
 def _links(found: Explanation, ranking: Ranking) -> None:

@@ -1,8 +1,7 @@
 """Scenarios, valuations and comparisons as a person likes to read them."""
 
 import sys
-from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, get_args
 
 import numpy as np
 import pandas as pd
@@ -12,8 +11,10 @@ from footvote.core.notes import Note, plural
 from footvote.core.text import printable
 from footvote.kinds import Field
 from footvote_cli.options import Format
-from footvote_cli.output import say, show_notes, show_rows, show_table, stdout
-from footvote_cli.ranking_table import score_text
+from footvote_cli.output import say, show_notes, show_rows, stdout
+from footvote_cli.ranking_table import beside_hubs, warn_of_hubs
+from footvote_cli.ranking_views import columns, method_labels, score_text
+from rank_math.choices import Estimator
 
 if TYPE_CHECKING:
     from footvote.strategy.compare import Comparison
@@ -21,7 +22,6 @@ if TYPE_CHECKING:
     from footvote.strategy.value import Valuation
 
 _ROWS = 50
-_METHODS = {"pagerank": "PageRank", "bradley_terry": "Bradley-Terry", "weighted": "Weighted"}
 
 
 def line(text: str, style: str = "", form: Format = "table") -> None:
@@ -32,16 +32,12 @@ def line(text: str, style: str = "", form: Format = "table") -> None:
         say(printable(text))
 
 
-def columns(cells: Mapping[str, Sequence[str]], *words: str) -> None:
-    """A table by column. All but `words` hold numbers."""
-    show_table(list(cells), zip(*cells.values(), strict=True), right=set(cells) - set(words))
-
-
 def records(rows: pd.DataFrame) -> list[dict[Any, Any]]:
     return rows.astype(object).where(rows.notna(), None).to_dict("records")
 
 
 def scenario(found: "Scenario", form: Format) -> None:
+    warn_of_hubs(found.notes)
     if form == "table":
         _scenario_table(found)
         line("")
@@ -54,11 +50,13 @@ def scenario(found: "Scenario", form: Format) -> None:
         Note(f"{row['name']} is no longer ranked. {row['detail']}", "warning")
         for _, row in gone[gone["reason"] != "dropped"].iterrows()
     ]
-    new = [note for note in after.notes if note.level == "warning" and note not in before.notes]
-    show_notes([*found.notes, *lost, *new])
+    known = {note.text for note in before.notes}
+    new = [note for note in after.notes if note.level == "warning" and note.text not in known]
+    show_notes(beside_hubs([*found.notes, *lost, *new]))
 
 
 def valuation(found: "Valuation", field: Field, form: Format) -> None:
+    warn_of_hubs(found.notes)
     table, name = found.table, field.one.capitalize()
     step = 10.0 ** np.floor(np.log10(table["value"].std()))
     line(
@@ -90,13 +88,13 @@ def valuation(found: "Valuation", field: Field, form: Format) -> None:
             "dim",
         )
         _say_more(len(table) - len(ends))
-    show_notes(found.notes)
+    show_notes(beside_hubs(found.notes))
 
 
-def comparison(found: "Comparison", field: Field, form: Format) -> None:
-    labels = _METHODS | {"yield": field.stay.capitalize(), "footvote": "footvote"}
+def comparison(found: "Comparison", field: Field, estimator: str, form: Format) -> None:
+    warn_of_hubs(found.notes)
     if form == "table":
-        _comparison_tables(found, field, labels)
+        _comparison_tables(found, field, estimator)
     else:
         show_rows(found.table, form)
         for row in records(found.methods):
@@ -109,7 +107,7 @@ def comparison(found: "Comparison", field: Field, form: Format) -> None:
             "dim",
             form,
         )
-    show_notes(found.notes)
+    show_notes(beside_hubs(found.notes))
 
 
 def _scenario_table(found: "Scenario") -> None:
@@ -134,7 +132,8 @@ def _scenario_table(found: "Scenario") -> None:
     _say_more(len(table) - len(shown))
 
 
-def _comparison_tables(found: "Comparison", field: Field, labels: Mapping[str, str]) -> None:
+def _comparison_tables(found: "Comparison", field: Field, estimator: str) -> None:
+    labels = method_labels(field)
     shown, name = found.table.head(_ROWS), field.one.capitalize()
     cells = {"Rank": list(map(str, shown["rank"])), name: list(shown["name"])}
     for method in shown.columns[2:]:
@@ -151,9 +150,15 @@ def _comparison_tables(found: "Comparison", field: Field, labels: Mapping[str, s
         }
         columns(cells, "Biggest disagreements", "But by")
     line("")
-    cells = {"Method": [labels[method] for method in found.methods["method"]]}
+    methods = found.methods
+    if estimator in set(methods["method"]):
+        # This ranking is one of the two estimators, so it needs no row of its own.
+        methods = methods[methods["method"] != "footvote"]
+        labels |= {name: f"footvote, {name}" for name in get_args(Estimator)}
+        labels[estimator] += " (in use)"
+    cells = {"Method": [labels.get(method, method) for method in methods["method"]]}
     for column, style in (("spearman", ".2f"), ("kendall", ".2f"), ("accuracy", ".1%")):
-        if (figures := found.methods[column]).notna().any():
+        if (figures := methods[column]).notna().any():
             cells[column.capitalize()] = ["" if pd.isna(v) else format(v, style) for v in figures]
     columns(cells, "Method")
 

@@ -14,12 +14,12 @@ CREATE TABLE rankings (
     rank_low INTEGER,         -- The best rank of its 95% range.
     rank_high INTEGER,        -- The worst rank of its 95% range.
     stay DOUBLE,              -- The diagonal of P. For a college, its yield.
-    wins DOUBLE,              -- Observed wins over other ranked alternatives, before scaling.
-    losses DOUBLE,            -- Observed losses to other ranked alternatives, before scaling.
-    flags VARCHAR,            -- Reasons for caution, comma-separated: thin, unbeaten. Empty if none.
-    joint_rank_low INTEGER,   -- The best rank of a range meant to hold for all rows at once (nominally 95%).
+    wins DOUBLE,              -- Observed wins over other ranked alternatives, before scaling for size, with any weights.
+    losses DOUBLE,            -- Observed losses to other ranked alternatives, likewise.
+    flags VARCHAR,            -- Reasons for caution, comma-separated: hub, thin, fragile, unbeaten, assumed_loss. Empty if none.
+    joint_rank_low INTEGER,   -- The best rank of a range that holds for all rows at once in at least 95% of surveys.
     joint_rank_high INTEGER,  -- The worst rank of that range.
-    tier INTEGER,             -- 1 upward. No member of a tier outranks another in 97.5% of draws.
+    tier INTEGER,             -- 1 upward. No member of a tier outranks another in 97.5% of draws. A tier's edge is not a gap: neighbours across it may be as close as any.
     p_first DOUBLE,           -- The share of draws in which it ranks first.
     p_top10 DOUBLE,           -- The share of draws in which it ranks in the top ten.
     id VARCHAR,               -- Its id in the admissions data or the directory, if it has one.
@@ -30,7 +30,7 @@ CREATE TABLE rankings (
 CREATE TABLE unranked (
     version INTEGER,  -- The version that this row belongs to.
     name VARCHAR,     -- The name.
-    reason VARCHAR,   -- A code, such as no_admissions, no_declines, never_chosen or disconnected.
+    reason VARCHAR,   -- A code, such as no_admissions, no_declines, too_few, never_chosen or disconnected.
     detail VARCHAR    -- The reason in words, with the cure where there is one.
 );
 
@@ -39,7 +39,7 @@ CREATE TABLE transitions (
     version INTEGER,    -- The version that this row belongs to.
     source VARCHAR,     -- The row of P: the one that was declined.
     target VARCHAR,     -- The column of P: the one that was chosen.
-    count DOUBLE,       -- Observations before scaling. On the diagonal, those who stayed.
+    count DOUBLE,       -- Observations before scaling; 0 for a flow that is only assumed or pooled. On the diagonal, those who stayed.
     probability DOUBLE  -- P[source, target].
 );
 

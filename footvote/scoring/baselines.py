@@ -39,7 +39,10 @@ def weighted_sum(
         return scores, []
     lacking = plural(int((~complete).sum()), model.field.one, model.field.many)
     return scores, [
-        warning(f"The weighted baseline leaves out {lacking} with a figure missing.", "baseline")
+        warning(
+            f"The weighted baseline leaves out {lacking} with a figure missing.",
+            "weighted_baseline",
+        )
     ]
 
 

@@ -1,30 +1,52 @@
 """Matchups, counts, offers and admissions, reduced to counts, stay and size."""
 
+from dataclasses import dataclass
+
 import numpy as np
 import pandas as pd
-from scipy.sparse import csr_array
 
 from footvote.core.errors import DataError
-from footvote.core.notes import Note, plural, warning
+from footvote.core.notes import Note, listing, plural, warning
+from footvote.core.settings import Settings
 from footvote.inputs import Inputs
+from footvote.inputs.attributes import attribute_values
 from footvote.inputs.names.unmatched import describe_unmatched, loss_notes
+from footvote.kinds import KINDS
 from footvote.kinds.reduction import Reduction
-from rank_math.types import Evidence, Ints, Records, Sparse
+from footvote.scoring.choices import read_choices
+from footvote.scoring.cohorts import SURVEYS, admissions_until, cohort_weights
+from footvote.scoring.hubs import Hub, hubs_of_surveys
+from rank_math.types import Evidence, Floats
 
 
-def reduce_colleges(inputs: Inputs) -> Reduction:
-    matchups, counts, offers = inputs["matchups"], inputs["counts"], inputs["offers"]
-    named = [matchups["college_a"], matchups["college_b"], counts["declined"], counts["chosen"]]
-    names = pd.Index(sorted({name for c in [*named, offers["college"]] for name in c.unique()}))
-    notes: list[Note] = []
-    records, admitted, enrolled = _students(offers, names, notes)
+@dataclass(frozen=True, eq=False)
+class Survey(Reduction):
+    """The reduction of colleges, with what its evidence no longer shows."""
 
-    admissions = inputs["admissions"]
+    # Those around whom one source or file was gathered.
+    hubs: tuple[Hub, ...] = ()
+    # What one counted win of each college weighs, where --half-life has faded some.
+    worth: Floats | None = None
+
+
+def reduce_colleges(inputs: Inputs, settings: Settings) -> Survey:
+    names = pd.Index(sorted(inputs.named()), dtype="str")
+    weights, notes = cohort_weights(inputs, settings)
+    inputs, of_yields = admissions_until(inputs, settings)
+    choices, respondents, of_students = read_choices(inputs, names, weights)
+    notes += of_students
+    records, admissions = choices.records(), inputs["admissions"]
     if len(admissions):
         figures = admissions.set_index("college")[["admitted", "enrolled", "year"]].reindex(names)
         admitted, enrolled = (figures[c].to_numpy(float) for c in ("admitted", "enrolled"))
-        notes += _year_notes(figures["year"].dropna())
-    elif len(offers):
+        left, missing = admitted - enrolled, np.isnan(admitted)
+        notes += [*_year_notes(figures["year"].dropna()), *of_yields]
+        notes += loss_notes(inputs, list(names[missing]))
+    elif respondents is not None:
+        enrolled, left = respondents.total, np.zeros(len(names))
+        if records is not None:
+            left += np.bincount(records.source, records.amount, len(names))
+        missing = enrolled + left == 0
         notes.append(
             Note("There is no admissions file, so yields and sizes come from the decided students.")
         )
@@ -34,77 +56,40 @@ def reduce_colleges(inputs: Inputs) -> Reduction:
             "with the columns college, admitted and enrolled, or an IPEDS ADM file."
         )
 
-    missing = np.isnan(admitted) | ((admitted == 0) & admissions.empty)
     ineligible = describe_unmatched(inputs, list(names[missing]))
     for i in np.flatnonzero(~missing & (enrolled == 0)):
-        detail = f"None of its {plural(admitted[i], 'admit')} enrolled."
-        ineligible[names[i]] = ("none_enrolled", detail)
-    for i in np.flatnonzero(~missing & (enrolled > 0) & (enrolled == admitted)):
+        ineligible[names[i]] = (
+            "none_enrolled",
+            f"None of its {plural(left[i], 'admit')} enrolled.",
+        )
+    for i in np.flatnonzero(~missing & (enrolled > 0) & (left == 0)):
         detail = (
-            f"All {admitted[i]:,.0f} admits enrolled: a yield of 100% would absorb every score."
+            f"All {enrolled[i]:,.0f} admits enrolled: a yield of 100% would absorb every score."
         )
         ineligible[names[i]] = ("no_declines", detail)
-    if len(admissions):
-        notes += loss_notes(inputs, list(names[missing]))
+    idle = ("outside_period", "None of its choices is from a cohort that counts.")
+    ineligible |= dict.fromkeys(_outside_period(inputs, names, weights), idle)
 
-    enrolled, admitted = np.nan_to_num(enrolled), np.nan_to_num(admitted)
+    enrolled, left = np.nan_to_num(enrolled), np.nan_to_num(left)
     evidence = Evidence(
-        counts=_cells(matchups, counts, names),
+        counts=choices.cells(),
         stayed=enrolled,
-        left=admitted - enrolled,
+        left=left,
         stay_model="binomial" if len(admissions) else "surveyed",
         size=enrolled,
         records=records,
+        respondents=respondents,
+        covariates={c: attribute_values(inputs, c, list(names)) for c in settings.covariates},
     )
-    return Reduction(names=list(names), evidence=evidence, ineligible=ineligible, notes=notes)
+    hubs = hubs_of_surveys(inputs, choices, evidence, list(names))
+    return Survey(list(names), evidence, ineligible, notes, hubs=hubs, worth=choices.worth())
 
 
-def _positions(column: "pd.Series[str]", names: "pd.Index[str]") -> Ints:
-    codes, spellings = pd.factorize(column)
-    return np.asarray(names.get_indexer(spellings)[codes], dtype=np.int64)
-
-
-def _cells(matchups: pd.DataFrame, counts: pd.DataFrame, names: "pd.Index[str]") -> Sparse:
-    a, b = _positions(matchups["college_a"], names), _positions(matchups["college_b"], names)
-    source = np.concatenate([b, a, _positions(counts["declined"], names)])
-    target = np.concatenate([a, b, _positions(counts["chosen"], names)])
-    amounts = [matchups["chose_a"], matchups["chose_b"], counts["count"]]
-    amount = np.concatenate([column.to_numpy(float) for column in amounts])
-    cells = csr_array((amount, (source, target)), shape=(len(names), len(names)))
-    cells.eliminate_zeros()
-    return cells
-
-
-def _students(
-    offers: pd.DataFrame, names: "pd.Index[str]", notes: list[Note]
-) -> tuple[Records | None, np.ndarray, np.ndarray]:
-    """A record for each student who declined an offer, and each college's admits and class."""
-    if offers.empty:
-        return None, np.zeros(len(names)), np.zeros(len(names))
-    college = _positions(offers["college"], names)
-    student = offers.groupby(["source", "student"], sort=False).ngroup().to_numpy()
-    took = offers["enrolled"].to_numpy(bool)
-    choice = np.full(student.max() + 1, -1)
-    choice[student[took]] = college[took]
-    decided = choice[student] >= 0
-    if undecided := int((choice < 0).sum()):
-        notes.append(
-            Note(f"Left out as undecided: {plural(undecided, 'student')} who enrolled nowhere.")
-        )
-    admitted = np.bincount(college[decided], minlength=len(names)).astype(float)
-    enrolled = np.bincount(college[took], minlength=len(names)).astype(float)
-    declined = decided & ~took
-    if not declined.any():
-        return None, admitted, enrolled
-    students, record = np.unique(student[declined], return_inverse=True)
-    records = Records(
-        record=record.astype(np.int64),
-        source=college[declined],
-        target=choice[student[declined]],
-        amount=np.ones(len(record)),
-        copies=np.ones(len(students)),
-    )
-    return records, admitted, enrolled
+def _outside_period(inputs: Inputs, names: "pd.Index[str]", weights: dict[str, Floats]) -> set[str]:
+    if all(weight.all() for weight in weights.values()):
+        return set()
+    counted = (inputs[k][c][weights[k] > 0] for k in SURVEYS for c in KINDS[k].name_columns)
+    return set(names).difference(*(column.unique() for column in counted))
 
 
 def _year_notes(years: "pd.Series[int]") -> list[Note]:
@@ -112,11 +97,10 @@ def _year_notes(years: "pd.Series[int]") -> list[Note]:
         return []
     newest = int(years.max())
     if older := list(years.index[years < newest]):
-        shown = ", ".join(older[:5]) + (", ..." if len(older) > 5 else "")
         return [
             warning(
                 f"Yields are from {newest}, but as old as {int(years.min())} for "
-                f"{plural(len(older), 'college')}: {shown}."
+                f"{plural(len(older), 'college')}: {listing(older)}."
             )
         ]
     return [Note(f"Yields are from {newest}.")]

@@ -34,7 +34,7 @@ def strategy_tables(
         try:
             scores["weighted"], more = weighted_sum(model, inputs, settings.weights)
         except UsageError as error:
-            more = [warning(f"There is no weighted baseline. {error}", "baseline")]
+            more = [warning(f"There is no weighted baseline. {error}", "weighted_baseline")]
         notes += more
     baselines = pd.concat([baseline_rows(model.names, *item) for item in scores.items()])
     second = strategy.second_eigenvalue(model.chain)

@@ -1,13 +1,12 @@
 """From merged inputs to P: who is ranked, who is left out and why."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
 from footvote.core import limits
-from footvote.core.errors import DataError, UsageError
+from footvote.core.errors import DataError
 from footvote.core.notes import Note, plural, warning
 from footvote.core.progress import current
 from footvote.core.schema import tables
@@ -15,19 +14,19 @@ from footvote.core.settings import Settings
 from footvote.inputs import Inputs
 from footvote.kinds import KINDS, Field
 from footvote.kinds.reduction import Period, Reduction
-from footvote.scoring.colleges import reduce_colleges
-from rank_math import connect
-from rank_math.estimate import estimate as estimate_chain
+from footvote.scoring.colleges import Survey, reduce_colleges
+from footvote.scoring.eligibility import Reasons, ineligible, why_unrankable
+from footvote.scoring.hubs import Hub, hub_notes, hubs_of, hubs_of_sources
+from footvote.scoring.method import method_notes, refuse_unsuited, with_design_effect
+from rank_math import connect, estimators
 from rank_math.ranks import ranks
 from rank_math.solve import solve as solve_chain
-from rank_math.types import Chain, Evidence, Mask, MethodError, Solution
-
-Reasons = Mapping[str, tuple[str, str]]
+from rank_math.types import Chain, Evidence, Floats, Mask, MethodError, Solution
 
 
 @dataclass(frozen=True, eq=False)
 class Model:
-    """`names`, `evidence`, `chain` and the masks cover the ranked, in the order of their names."""
+    """`names`, `evidence`, `chain` and the arrays cover the ranked, in the order of their names."""
 
     names: list[str]
     field: Field
@@ -41,6 +40,9 @@ class Model:
     inputs: Inputs
     settings: Settings
     reduction: Reduction
+    hubs: tuple[str, ...] = ()
+    # What one counted win of each weighs, where --half-life has faded some.
+    worth: Floats | None = None
 
 
 def reduce(inputs: Inputs, settings: Settings) -> Reduction:
@@ -50,12 +52,7 @@ def reduce(inputs: Inputs, settings: Settings) -> Reduction:
             "There is no preference data to rank by. Add a file of matchups, counts or offers, "
             "or a matrix."
         )
-    period = Period(since=settings.since, until=settings.until, half_life=settings.half_life)
-    if inputs.field.name != "games" and (settings.since or settings.until or settings.half_life):
-        raise UsageError(
-            "--since, --until and --half-life apply to games only. Leave them out, or set them "
-            "to none."
-        )
+    refuse_unsuited(inputs, settings)
     spellings = inputs["names"]["name"].nunique()
     if spellings > limits.ALTERNATIVES:
         raise DataError(
@@ -63,7 +60,10 @@ def reduce(inputs: Inputs, settings: Settings) -> Reduction:
             f"{limits.ALTERNATIVES:,}. Check that the right columns hold the names (--column)."
         )
     kind = KINDS[inputs.preferences[0]]
-    return kind.reduce(inputs[kind.name], period) if kind.reduce else reduce_colleges(inputs)
+    if kind.reduce is None:
+        return reduce_colleges(inputs, settings)
+    period = Period(since=settings.since, until=settings.until, half_life=settings.half_life)
+    return kind.reduce(inputs[kind.name], period)
 
 
 def estimate(
@@ -76,33 +76,19 @@ def estimate(
     """
     current().step("Estimating P")
     reduction = reduction or reduce(inputs, settings)
-    reasons = dict(reduction.ineligible)
-    if settings.only:
-        listed = {_listed(inputs, name, strict) for name in settings.only}
-        unlisted = ("not_listed", "It is not on the list given to --only.")
-        reasons |= {name: unlisted for name in reduction.names if name not in listed}
-        absent = ("disconnected", "It is on the list, but not in the preference data.")
-        reasons |= dict.fromkeys(listed - set(reduction.names), absent)
-    model = _model(reduction, reasons, inputs, settings, leak=settings.top is None)
-    if settings.top is not None:
-        place = dict(zip(model.names, ranks(solve_chain(model.chain).scores), strict=True))
-        reasons = {r[0]: (r[1], r[2]) for r in model.unranked[["name", "reason", "detail"]].values}
-        reasons |= {
-            name: ("not_listed", f"It ranks {rank} among all, outside --top {settings.top}.")
-            for name, rank in place.items()
-            if rank > settings.top
-        }
-        model = _model(reduction, reasons, inputs, settings, leak=True)
-    return model
-
-
-def _listed(inputs: Inputs, spelling: str, strict: bool) -> str:
-    try:
-        return inputs.find(spelling)
-    except UsageError:
-        if strict:
-            raise
-        return spelling
+    reasons = ineligible(reduction, inputs, settings, strict)
+    hubs = hubs_of(reduction.evidence, reduction.names)
+    hubs += reduction.hubs if isinstance(reduction, Survey) else hubs_of_sources(inputs, reduction)
+    model = _model(reduction, reasons, hubs, inputs, settings, leak=settings.top is None)
+    if settings.top is None:
+        return model
+    place = dict(zip(model.names, ranks(solve_chain(model.chain).scores), strict=True))
+    reasons = {r[0]: (r[1], r[2]) for r in model.unranked[["name", "reason", "detail"]].values} | {
+        name: ("not_listed", f"It ranks {rank} among all, outside --top {settings.top}.")
+        for name, rank in place.items()
+        if rank > settings.top
+    }
+    return _model(reduction, reasons, hubs, inputs, settings, leak=True)
 
 
 def solve(model: Model) -> Solution:
@@ -114,91 +100,64 @@ def solve(model: Model) -> Solution:
 
 
 def _model(
-    reduction: Reduction, ineligible: Reasons, inputs: Inputs, settings: Settings, leak: bool
+    reduction: Reduction,
+    reasons: Reasons,
+    hubs: list[Hub],
+    inputs: Inputs,
+    settings: Settings,
+    leak: bool,
 ) -> Model:
-    names, field = reduction.names, inputs.field
-    eligible = np.array([name not in ineligible for name in names], dtype=bool)
+    field = inputs.field
+    eligible = np.array([name not in reasons for name in reduction.names], dtype=bool)
     leak = leak and settings.truncation == "leak"
     try:
         selection = connect.select(reduction.evidence, eligible, leak=leak)
-        chain = estimate_chain(selection.evidence, settings.scaling)
+        evidence = with_design_effect(selection.evidence, field, settings)
+        chain = estimators.estimate(evidence, settings.scaling, settings.estimator)
     except connect.Unrankable as error:
-        raise DataError(_why_unrankable(error, reduction, ineligible, field)) from None
+        raise DataError(why_unrankable(error, reduction, reasons, field)) from None
     except MethodError as error:
         raise DataError(str(error)) from None
 
-    reasons = dict(ineligible)
-    never = f"No ranked {field.one} ever lost to it, directly or through others."
-    apart = f"Nothing links it to the ranked {field.many}, so it cannot be compared with them."
-    reasons |= {names[i]: ("never_chosen", never) for i in selection.never_chosen}
-    reasons |= {names[i]: ("disconnected", apart) for i in selection.disconnected}
-    unranked = pd.DataFrame(
-        [(name, *reasons[name]) for name in sorted(reasons)], columns=["name", "reason", "detail"]
-    )
-    notes = [*reduction.notes, *_method_notes(selection.evidence, chain, field)]
-    if len(selection.disconnected) * 4 >= len(selection.ranked):
+    names = [reduction.names[i] for i in selection.ranked]
+    # The first of each name is the broadest: the whole, then a source, then a file.
+    broadest = {hub.name: hub for hub in reversed(hubs)}
+    hubs = [broadest[name] for name in names if name in broadest]
+    notes = [*hub_notes(hubs, field), *reduction.notes]
+    notes += method_notes(evidence, chain, field, names)
+    if len(selection.disconnected) * 4 >= len(names):
         notes.append(
             warning(
                 f"The data falls into groups that never meet. Only the main one, of "
-                f"{plural(len(selection.ranked), field.one, field.many)}, is ranked; "
+                f"{plural(len(names), field.one, field.many)}, is ranked; "
                 f"{len(selection.disconnected):,} more cannot be compared with it."
             )
         )
+    worth = reduction.worth if isinstance(reduction, Survey) else None
     return Model(
-        names=[names[i] for i in selection.ranked],
+        names=names,
         field=field,
-        evidence=selection.evidence,
+        evidence=evidence,
         chain=chain,
         unbeaten=selection.unbeaten,
         assumed_loss=selection.assumed_loss,
-        unranked=tables()["unranked"].frame(unranked),
+        unranked=_unranked(reduction.names, reasons, selection, field),
         notes=tuple(notes),
         inputs=inputs,
         settings=settings,
         reduction=reduction,
+        hubs=tuple(hub.name for hub in hubs),
+        worth=None if worth is None else worth[selection.ranked],
     )
 
 
-def _method_notes(evidence: Evidence, chain: Chain, field: Field) -> list[Note]:
-    notes = []
-    if evidence.size is not None:
-        scaled = f"Wins are scaled for size (--scaling {chain.scaling})."
-        unscaled = f"Wins are not scaled for size, which favours big {field.many}."
-        notes.append(Note(unscaled if chain.scaling == "none" else scaled))
-    if chain.fallbacks:
-        notes.append(
-            Note(
-                f"--scaling bound is undefined or unstable for {plural(chain.fallbacks, 'pair')}, "
-                "which use length instead."
-            )
-        )
-    if chain.kept is not None:
-        notes.append(
-            Note(f"Losses to {field.many} outside the ranking leak away (--truncation leak).")
-        )
-    return notes
-
-
-def _why_unrankable(
-    error: connect.Unrankable, reduction: Reduction, ineligible: Reasons, field: Field
-) -> str:
-    if error.cause == "tie":
-        groups = [", ".join(reduction.names[i] for i in group[:4]) for group in error.groups[:3]]
-        cause = (
-            "groups of the same size and weight are not linked both ways, so there is no main "
-            f"one ({' / '.join(groups)}). Add data that links them, or choose one with --only"
-        )
-    elif len(reduction.names) - len(ineligible) < 2:
-        cause = f"fewer than two {field.many} are eligible"
-    else:
-        cause = (
-            f"no two {field.many} have each won from the other, directly or through others. "
-            "Add data in which wins go both ways"
-        )
-    lines = [f"The data cannot be ranked: {cause}."]
-    lines += [note.text for note in reduction.notes if note.level == "warning"]
-    left_out = [(n, d) for n, (reason, d) in sorted(ineligible.items()) if reason != "not_listed"]
-    lines += [f"  {name}: {detail}" for name, detail in left_out[:20]]
-    if len(left_out) > 20:
-        lines.append(f"  ... and {len(left_out) - 20:,} more")
-    return "\n".join(lines)
+def _unranked(
+    names: list[str], ruled_out: Reasons, selection: connect.Selection, field: Field
+) -> pd.DataFrame:
+    never = f"No ranked {field.one} ever lost to it, directly or through others."
+    apart = f"Nothing links it to the ranked {field.many}, so it cannot be compared with them."
+    reasons = dict(ruled_out)
+    reasons |= {names[i]: ("never_chosen", never) for i in selection.never_chosen}
+    reasons |= {names[i]: ("disconnected", apart) for i in selection.disconnected}
+    rows = [(name, *reasons[name]) for name in sorted(reasons)]
+    return tables()["unranked"].frame(pd.DataFrame(rows, columns=["name", "reason", "detail"]))

@@ -39,6 +39,9 @@ class Result:
     def frame(self, name: str) -> pd.DataFrame:
         return self.tables[name] if name in self.tables else tables()[name].frame()
 
+    def notes_on(self, *topics: str) -> list[Note]:
+        return [note for note in self.notes if note.topic in topics]
+
     @property
     def table(self) -> pd.DataFrame:
         """The ranking itself, best first."""

@@ -14,6 +14,7 @@ from footvote.kinds.reduction import Reduction
 from footvote.scoring.audit import audit, require_sound
 from footvote.scoring.model import Model, estimate, solve
 from footvote.scoring.result import Result
+from footvote.scoring.support import to_draw
 from footvote.scoring.tabulate import tabulate
 from rank_math import draws
 from rank_math.types import MethodError, Solution
@@ -45,7 +46,7 @@ def plan_draws(model: Model, solution: Solution) -> draws.Plan | None:
     current().step("Drawing", settings.draws)
     try:
         return draws.prepare(
-            model.evidence, model.chain, solution, settings.intervals, settings.draws, settings.seed
+            *to_draw(model), solution, settings.intervals, settings.draws, settings.seed
         )
     except MethodError as error:
         raise UsageError(str(error)) from None

@@ -3,15 +3,16 @@
 import numpy as np
 import pandas as pd
 
-from footvote.core.notes import Note, listing, plural, warning
+from footvote.core.notes import Note, warning
 from footvote.core.schema import tables
-from footvote.core.settings import Settings
+from footvote.scoring.cautions import cautions
 from footvote.scoring.elasticities import strategy_tables
-from footvote.scoring.flags import FLAGS, flagged, joined
+from footvote.scoring.flags import joined
+from footvote.scoring.method import design_effect_notes
 from footvote.scoring.model import Model
 from footvote.scoring.result import Result
-from footvote.scoring.support import effective_wins
-from rank_math import support
+from footvote.scoring.support import draws_fewer_students, effective_wins, unfaded
+from rank_math import support, wilson
 from rank_math.draws import Uncertainty
 from rank_math.ranks import ranks
 from rank_math.types import Solution
@@ -43,18 +44,19 @@ def tabulate(model: Model, solution: Solution, uncertainty: Uncertainty | None) 
         "sensitivities": strategy.sensitivities,
         "partners": strategy.partners,
         "baselines": strategy.baselines,
+        "coefficients": _coefficients(model),
     }
     notes = [
         *inputs.notes,
         *model.notes,
         *map(warning, solution.warnings),
-        *_interval_notes(model, uncertainty, settings),
-        *_flag_notes(rankings, model),
+        *_interval_notes(model, uncertainty),
+        *cautions(rankings, model),
         *strategy.notes,
     ]
     return Result(
         {name: tables()[name].frame(rows) for name, rows in found.items()},
-        tuple(notes),
+        tuple(sorted(notes, key=lambda note: note.topic != "hub")),
         settings,
         inputs,
         second_eigenvalue=strategy.second_eigenvalue,
@@ -67,7 +69,8 @@ def ranking_rows(model: Model, solution: Solution, uncertainty: Uncertainty | No
     inputs, observed = model.inputs, model.evidence.observed()
     effective = effective_wins(model, solution)
     flags = {
-        "thin": support.thin(model.evidence),
+        "hub": np.isin(model.names, model.hubs),
+        "thin": support.thin(unfaded(model)),
         "fragile": support.fewer_than(effective, support.FRAGILE),
         "unbeaten": model.unbeaten,
         "assumed_loss": model.assumed_loss,
@@ -123,9 +126,23 @@ def _pairwise(model: Model, uncertainty: Uncertainty | None) -> pd.DataFrame:
     )
 
 
-def _interval_notes(
-    model: Model, uncertainty: Uncertainty | None, settings: Settings
-) -> list[Note]:
+def _coefficients(model: Model) -> pd.DataFrame:
+    if (fit := model.chain.regression) is None:
+        return pd.DataFrame()
+    reach = wilson.Z * fit.std_error
+    return pd.DataFrame(
+        {
+            "covariate": list(fit.covariates),
+            "estimate": fit.estimate,
+            "std_error": fit.std_error,
+            "low": fit.estimate - reach,
+            "high": fit.estimate + reach,
+        }
+    )
+
+
+def _interval_notes(model: Model, uncertainty: Uncertainty | None) -> list[Note]:
+    settings = model.settings
     if uncertainty is None:
         if settings.intervals == "none":
             return []
@@ -135,24 +152,10 @@ def _interval_notes(
             f"Ranges are 95%, from {settings.draws:,} draws (--intervals {settings.intervals}, "
             f"--seed {settings.seed}). They show sampling noise only, not bias in the data."
         ),
+        *design_effect_notes(model.evidence, model.chain, model.field, settings),
         *map(warning, uncertainty.warnings),
     ]
-    if model.field.name == "colleges" and model.evidence.counts.nnz:
-        notes.append(
-            Note(
-                "Counts and shares are taken as independent choices. If one student is behind "
-                "several, the ranges are too narrow; a file of offers avoids that."
-            )
-        )
-    return notes
-
-
-def _flag_notes(rankings: pd.DataFrame, model: Model) -> list[Note]:
-    notes = []
-    for flag, meaning in FLAGS.items():
-        if names := flagged(rankings, flag):
-            count = plural(len(names), model.field.one, model.field.many)
-            notes.append(
-                warning(f"{count} flagged {flag}, with {meaning}: {listing(names)}.", "flag")
-            )
+    if draws_fewer_students(model):
+        text = "With these settings a faded count is drawn as fewer students, so ranges err wide."
+        notes.append(Note(text, topic="period"))
     return notes

@@ -1,7 +1,9 @@
 """A second opinion: the ranking beside its baselines, and how well each predicts."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass
+from typing import get_args
 
 import numpy as np
 import pandas as pd
@@ -9,8 +11,10 @@ import pandas as pd
 from footvote.core.notes import Note
 from footvote.scoring.baselines import baseline_rows, fit_baselines, weighted_sum
 from footvote.scoring.result import Result
-from rank_math import holdout
-from rank_math.estimate import estimate
+from footvote.strategy.lookup import has_admissions
+from rank_math import estimators, holdout
+from rank_math.choices import Estimator
+from rank_math.ranks import ranks
 from rank_math.solve import solve
 from rank_math.types import Evidence, Floats, Ints, MethodError
 
@@ -23,7 +27,9 @@ class Comparison:
     """The ranking against other methods.
 
     - `table`: `rank, name`, and the rank by each baseline in a column of its own;
-    - `methods`: `method, spearman, kendall, accuracy`, the last on `held_out` choices;
+    - `methods`: `method, spearman, kendall, accuracy`, the last on `held_out` choices.
+      `footvote` is this ranking. For colleges, `paper` and `pooled` are the two estimators, and
+      one of them repeats it;
     - `disagreements`: `method, name, rank, other_rank`, the widest for each baseline.
     """
 
@@ -37,10 +43,13 @@ class Comparison:
 def compare(ranking: Result, weights: Mapping[str, float | str] | None = None) -> Comparison:
     """`weights` take the place of those that the ranking was made with."""
     baselines = ranking.baselines.drop(columns="version")
-    notes = [note for note in ranking.notes if note.topic == "baseline" and not weights]
+    notes = ranking.notes_on("hub", "baseline", *([] if weights else ["weighted_baseline"]))
+    if not ranking.notes_on("baseline") and "bradley_terry" not in set(baselines["method"]):
+        notes.append(Note("This version has no Bradley-Terry baseline; its notes say why."))
     if weights:
         checked = ranking.settings.updated({"weights": weights}).weights
-        scores, notes = weighted_sum(ranking.model, ranking.inputs, checked)
+        scores, more = weighted_sum(ranking.model, ranking.inputs, checked)
+        notes += more
         weighted = baseline_rows(ranking.model.names, "weighted", scores)
         baselines = pd.concat([baselines[baselines["method"] != "weighted"], weighted])
 
@@ -48,31 +57,61 @@ def compare(ranking: Result, weights: Mapping[str, float | str] | None = None) -
     for method in others:
         places = baselines[baselines["method"] == method].set_index("name")["rank"]
         table[method] = table["name"].map(places).astype("Int64")
+    estimated, more = _by_each_estimator(ranking)
+    notes += more
     try:
-        accuracy, held_out = _accuracy(ranking, baselines)
+        accuracy, held_out = _accuracy(ranking, baselines, list(estimated))
     except MethodError as error:
         accuracy, held_out = {}, 0.0
         notes.append(Note(f"Prediction is not tested: {error}."))
+    orders = [(OURS, table["rank"]), *estimated.items(), *((m, table[m]) for m in others)]
     methods = pd.DataFrame(
-        [
-            (method, *_correlations(table["rank"], table[column]), accuracy.get(method, np.nan))
-            for method, column in [(OURS, "rank"), *zip(others, others, strict=True)]
-        ],
+        [(m, *_correlations(table["rank"], order), accuracy.get(m, np.nan)) for m, order in orders],
         columns=["method", "spearman", "kendall", "accuracy"],
     )
     return Comparison(table, methods, _disagreements(table), held_out, tuple(notes))
 
 
-def _accuracy(ranking: Result, baselines: pd.DataFrame) -> tuple[dict[str, float], float]:
+def _by_each_estimator(ranking: Result) -> tuple[dict[Estimator, "pd.Series[int]"], list[Note]]:
+    """The ranks by each estimator, in the order of the ranking's rows. Only colleges have two."""
+    if not has_admissions(ranking.inputs):
+        return {}, []
+    found, notes = {}, []
+    for estimator in get_args(Estimator):
+        if estimator == ranking.settings.estimator:
+            found[estimator] = ranking.table["rank"]
+            continue
+        try:
+            scores = _scores(ranking, ranking.model.evidence, estimator)
+        except MethodError as error:
+            notes.append(Note(f"The {estimator} estimator is not compared. {error}"))
+            continue
+        found[estimator] = ranking.table["name"].map(pd.Series(ranks(scores), ranking.model.names))
+    return found, notes
+
+
+def _scores(ranking: Result, evidence: Evidence, estimator: Estimator) -> Floats:
+    return solve(estimators.estimate(evidence, ranking.settings.scaling, estimator)).scores
+
+
+def _accuracy(
+    ranking: Result, baselines: pd.DataFrame, compared: list[Estimator]
+) -> tuple[dict[str, float], float]:
     weighted = baselines[baselines["method"] == "weighted"].set_index("name")["score"]
     fixed = weighted.reindex(ranking.model.names).to_numpy(float)
+    ours = ranking.settings.estimator
 
     def fit(evidence: Evidence, ranked: Ints) -> dict[str, Floats]:
-        chain = estimate(evidence, ranking.settings.scaling)
-        fitted = fit_baselines(evidence, chain)[0]
-        return {OURS: solve(chain).scores, **fitted, "weighted": fixed[ranked]}
+        chain = estimators.estimate(evidence, ranking.settings.scaling)
+        fitted = {"paper": solve(chain).scores, **fit_baselines(evidence, chain)[0]}
+        if "pooled" in compared:
+            # A fold may rank too few for the regression, which then has no accuracy.
+            with suppress(MethodError):
+                fitted["pooled"] = _scores(ranking, evidence, "pooled")
+        return fitted | {"weighted": fixed[ranked]}
 
-    return holdout.accuracy(ranking.model.evidence, fit, ranking.settings.seed)
+    shares, held_out = holdout.accuracy(ranking.model.evidence, fit, ranking.settings.seed)
+    return shares | {OURS: shares.get(ours, np.nan)}, held_out
 
 
 def _correlations(ours: "pd.Series[int]", theirs: "pd.Series[int]") -> tuple[float, float]:

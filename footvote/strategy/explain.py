@@ -1,6 +1,6 @@
 """Why one alternative scores as it does, and what would move it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from numbers import Integral
 from typing import Any
 
@@ -9,8 +9,10 @@ import pandas as pd
 
 from footvote.core.errors import DataError, UsageError
 from footvote.core.notes import Note, warning
+from footvote.scoring.flags import FLAGS
 from footvote.scoring.result import Result
 from footvote.strategy.lookup import has_admissions, position
+from footvote.strategy.support import carrying, record
 from rank_math import strategy
 from rank_math.ranks import ranks
 from rank_math.types import MethodError
@@ -41,6 +43,9 @@ class Explanation:
     - `losses`, `loses_to`: the count and the share of its observed losses that go there;
     - `view`, `view_rank`: its row of P, which is the ranking as its own admits see it;
     - `draws_from_in_steps`, `view_in_steps`: the share of its score, and its row, under Pᵐ.
+
+    `record` is `rival, won, lost, share, low, high`, the most met first, with a Wilson interval.
+    `carried_by` is `rival, count, share`: the wins on which its score hangs most.
     """
 
     name: str
@@ -50,6 +55,8 @@ class Explanation:
     partners: pd.DataFrame
     overtake: Overtake | None
     notes: tuple[Note, ...]
+    record: pd.DataFrame = field(default_factory=pd.DataFrame)
+    carried_by: pd.DataFrame = field(default_factory=pd.DataFrame)
 
 
 def explain(ranking: Result, name: str, overtake: str | None = None, steps: int = 3) -> Explanation:
@@ -60,6 +67,7 @@ def explain(ranking: Result, name: str, overtake: str | None = None, steps: int 
     row = ranking.table.merge(ranking.sensitivities.drop(columns="version"), "left", "name")
     summary = row[row["name"] == name].to_dict("records")[0]
     partners = ranking.partners[ranking.partners["source"] == name].drop(columns="version")
+    carried = carrying(ranking)
     return Explanation(
         name=name,
         summary={str(key): None if pd.isna(value) else value for key, value in summary.items()},
@@ -68,6 +76,8 @@ def explain(ranking: Result, name: str, overtake: str | None = None, steps: int 
         partners=partners.sort_values("source_elasticity", ascending=False, ignore_index=True),
         overtake=None if overtake is None else _overtake(ranking, i, _position(ranking, overtake)),
         notes=_notes(ranking, name, summary["flags"]),
+        record=record(ranking, name).drop(columns="name"),
+        carried_by=carried[carried["name"] == name].drop(columns="name").reset_index(drop=True),
     )
 
 
@@ -136,7 +146,10 @@ def _overtake(ranking: Result, i: int, j: int) -> Overtake:
 
 
 def _notes(ranking: Result, name: str, flags: str) -> tuple[Note, ...]:
-    notes = [note for note in ranking.notes if note.topic == "partners"]
-    if flags:
-        notes.append(warning(f"{name} is flagged {flags}: all of this rests on few observations."))
+    notes = ranking.notes_on("hub", "partners")
+    if ranking.partners.empty and not ranking.notes_on("partners"):
+        notes.append(Note("This version lists no partners; its notes say why."))
+    if cautions := [flag for flag in flags.split(",") if flag in FLAGS]:
+        meanings = "; ".join(f"{flag}, with {FLAGS[flag]}" for flag in cautions)
+        notes.append(warning(f"{name} is flagged {meanings}.", "flag"))
     return tuple(notes)

@@ -78,11 +78,16 @@ def whatif(
     if dropped:
         gone = "; ".join(changes["drop"])
         editor.notes.append(Note(f"Dropped: {gone}. Scores sum to 1, so the rest share out more."))
+    if ranking.settings.covariates and (rates or admits or classes):
+        editor.notes.append(
+            Note("The covariates keep their values, even any that follows from admissions.")
+        )
     reasons = dict.fromkeys(changes["drop"], ("dropped", "The scenario drops it."))
     base = ranking.reduction
     edited = replace(base, evidence=editor.evidence, ineligible={**base.ineligible, **reasons})
     after = ranking.of(compute(ranking.inputs, ranking.settings, edited, strict=False))
-    return Scenario(ranking, after, {k: v for k, v in changes.items() if v}, tuple(editor.notes))
+    notes = (*after.notes_on("hub"), *editor.notes)
+    return Scenario(ranking, after, {k: v for k, v in changes.items() if v}, notes)
 
 
 class _Editor:

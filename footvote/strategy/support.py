@@ -4,11 +4,13 @@ import numpy as np
 import pandas as pd
 from scipy.sparse import csr_array
 
+from footvote.kinds.reduction import Reduction
+from footvote.scoring.colleges import Survey
 from footvote.scoring.result import Result
 from footvote.scoring.support import carriers
 from footvote.strategy.lookup import position
 from rank_math import wilson
-from rank_math.types import Evidence, Sparse
+from rank_math.types import Sparse
 
 
 def carrying(result: Result, most: int = 3) -> pd.DataFrame:
@@ -44,7 +46,7 @@ def record(result: Result, name: str | None = None) -> pd.DataFrame:
         asked = np.array([position(name, everyone, result.unranked, result.inputs)])
     if evidence.stay_model == "ballots":
         asked = asked[:0]
-    counts, squares = evidence.observed(), _squares(evidence)
+    counts, squares = evidence.observed(), _squares(result.reduction)
     met = csr_array(counts[asked] + counts[:, asked].T).tocoo()
     own, rival = asked[met.row], met.col
     won, lost = _cells(counts, rival, own), _cells(counts, own, rival)
@@ -71,15 +73,19 @@ def _cells(matrix: Sparse, rows: np.ndarray, columns: np.ndarray) -> np.ndarray:
     return np.asarray(matrix[rows, columns]) if len(rows) else np.empty(0)
 
 
-def _squares(evidence: Evidence) -> Sparse:
+def _squares(reduction: Reduction) -> Sparse:
     """Both cells of a pair add up to the squared weights of the observations between the two."""
+    evidence = reduction.evidence
+    counted = evidence.counts
+    if isinstance(reduction, Survey) and reduction.worth is not None:
+        counted = csr_array(counted.multiply(reduction.worth))
     if (records := evidence.records) is None:
-        return evidence.counts
+        return counted
     weight = records.amount
     if evidence.stay_model == "games":
         # A game's weight is split between the two cells of its pair.
         weight = np.bincount(records.record, records.amount)[records.record]
     each = records.amount * weight * records.copies[records.record]
-    return evidence.counts + csr_array(
+    return counted + csr_array(
         (each, (records.source, records.target)), shape=evidence.counts.shape
     )

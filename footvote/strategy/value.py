@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from footvote.core.errors import DataError
-from footvote.core.notes import Note, plural, warning
+from footvote.core.notes import Note, listing, plural, warning
 from footvote.inputs.attributes import attribute_values
 from footvote.scoring.result import Result
 
@@ -45,11 +45,12 @@ def value(ranking: Result, attribute: str) -> Valuation:
     expected = np.exp(fit.intercept + fit.slope * rows["value"])
     rows = rows.assign(expected_score=expected, residual=np.log(rows["score"] / expected))
 
-    notes = []
+    notes = ranking.notes_on("hub")
     if lacking:
-        shown = "; ".join(lacking[:5]) + ("; ..." if len(lacking) > 5 else "")
         count = plural(len(lacking), field.one, field.many)
-        notes.append(warning(f"Left out {count} with no figure for {attribute}: {shown}."))
+        notes.append(
+            warning(f"Left out {count} with no figure for {attribute}: {listing(lacking)}.")
+        )
     if not fit.pvalue < 0.05:
         notes.append(
             warning(

@@ -33,7 +33,7 @@ def test_a_yearless_id_less_dataframe_ranks_like_its_file():
 
 
 def test_the_real_files_publish_forty_universities(real, warehouse):
-    refresh(warehouse, real / "data" / "colleges", settings={})
+    refresh(warehouse, real / "data" / "colleges", settings={"design_effect": 1})
     expected = pd.read_csv(real / "expected" / "colleges.csv", index_col="name")
     columns = ["score", "score_low", "score_high", "rank_low", "rank_high", "id"]
     rows = sql(warehouse, f"select name, {', '.join(columns)} from rankings")

@@ -125,8 +125,9 @@ def test_leak_gives_the_perron_vector_of_the_leaking_matrix():
 
 
 def test_warnings_reach_a_python_caller():
-    with pytest.warns(footvote.DataWarning, match="unbeaten"):
+    with pytest.warns(footvote.DataWarning) as caught:
         footvote.rank(admissions("ABC"), counts("BA20 BC20 CB20"), intervals="none")
+    assert any("unbeaten" in str(warning.message) for warning in caught)
 
 
 def test_the_audit_withholds_a_result_that_is_wrong():
@@ -153,7 +154,7 @@ def test_the_audit_withholds_a_result_that_is_wrong():
         ({"draws": 2.5}, "whole number"),
         ({"drawz": 100}, "no setting 'drawz'"),
         ({"since": "1/2/2020"}, "YYYY-MM-DD"),
-        ({"since": 2020}, "games only"),
+        ({"since": 2020}, "need the survey's years"),
         ({"half_life": -1}, "positive"),
     ],
 )
