@@ -12,7 +12,7 @@ _FOLDERS = re.compile(r"(?<![^\s(\"'=])(?:~|\.\.?)?/(?:[^\s/]+/)+(?=\S)")
 def public_text(snapshots: Iterable[Snapshot]) -> Callable[[str], str]:
     """A function that cuts each path and URL in a text down to the name of its file."""
     # Known by heart, since no pattern can find a relative path or one with spaces.
-    known = {place for s in snapshots for place in (s.file, s.path) if "/" in place}
+    known = {place for s in snapshots for place in (s.file, s.path, s.origin) if "/" in place}
 
     def public(text: str) -> str:
         if "/" not in text:

@@ -72,6 +72,7 @@ def _content(result: Result) -> dict[str, Any]:
         "dimensions": by,
         "headline": words.headline(table),
         "deck": words.deck(result),
+        "tiers": words.TIERS,
         "close_call": words.close_call(table, data["above_next"]),
         "simulated": words.is_simulated(table),
         "count": f"{len(table):,}",

@@ -44,7 +44,8 @@ def moves(warehouse: Warehouse, this: Version) -> dict[str, Any] | None:
     rows = movers(warehouse, before, this.version)
     real = rows["beyond_noise"].fillna(False).astype(bool)
     moved = rows[(rows["move"] != "same") | real]
-    summary = f"{(rows['move'] != 'same').sum():,} changed place, came or went."
+    changed = (rows["move"] != "same").sum()
+    summary = f"{changed:,} changed place, came or went." if changed else "The order is the same."
     if rows["beyond_noise"].notna().any():
         scores = plural(real.sum(), "score") if real.any() else "No score"
         summary += f" {scores} moved by more than sampling noise."

@@ -18,6 +18,8 @@ _WINS = {
 # An example of tiers should be in sight, and near enough to even odds to make the point.
 _EXAMPLE_ROWS, _EXAMPLE_CHANCE = 50, 0.9
 
+TIERS = "No member of a tier clearly outranks another, but the edge of a tier need not be a gap."
+
 
 def nouns(field: Field) -> dict[str, str]:
     win, wins, over = _WINS.get(field.name, ("win", "wins", "over"))

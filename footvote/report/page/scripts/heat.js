@@ -20,6 +20,7 @@ function drawHeat() {
     return make("tr", "", withAttributes(make("th", "", name), { scope: "row", title: from.name }), ...cells[k]);
   });
   node.style.setProperty("--columns", rows.length);
+  node.style.setProperty("--longest", `${most([14, ...rows.map((row) => row.name.length)]) + 3}ch`);
   node.replaceChildren(make("table", "", make("thead", "", head), make("tbody", "", ...body)));
 
   const flat = cells.flat();

@@ -60,6 +60,8 @@ class RankingTable {
   show(rows, { one, stay, scale = scoreScale(rows), more = [] }) {
     const has = (column) => rows.some((row) => row[column] != null);
     this.rows = rows;
+    // Short names leave more room for the intervals.
+    this.table.style.setProperty("--longest", `${most(rows.map((row) => row.name.length + 8 * row.flags.length))}em / 1.45`);
     this.columns = [
       { title: "Rank", css: "rank", key: (row) => row.rank, cell: rankCell },
       { title: capital(one), css: "name", key: searchKey,
