@@ -1,5 +1,6 @@
 """What data that was gathered around one alternative does support."""
 
+from dataclasses import replace
 from typing import Any
 
 from footvote.report import encode
@@ -9,6 +10,17 @@ from footvote.strategy.support import record
 
 _RIVALS = 100
 _ORDER = 15
+
+
+def with_hubs(result: Result) -> Result:
+    """A version of the first method, which looked for no hubs, with their flags and warnings."""
+    table, model = result.table, result.model
+    flags = table["flags"].mask(table["name"].isin(model.hubs), "hub," + table["flags"])
+    return replace(
+        result,
+        tables={**result.tables, "rankings": table.assign(flags=flags.str.rstrip(","))},
+        notes=(*(note for note in model.notes if note.topic == "hub"), *result.notes),
+    )
 
 
 def hub_sections(result: Result) -> dict[str, Any]:

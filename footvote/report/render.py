@@ -1,5 +1,6 @@
 """Filling the page, with everything inlined so that it asks the network for nothing."""
 
+import re
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 from pathlib import Path
@@ -7,12 +8,12 @@ from typing import Any
 
 import pandas as pd
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
-from markupsafe import Markup
+from markupsafe import Markup, escape
 
 from footvote.core.notes import Note
 from footvote.report import dimensions, encode, versions, words
 from footvote.report.content import page_data
-from footvote.report.hubs import hub_sections
+from footvote.report.hubs import hub_sections, with_hubs
 from footvote.report.privacy import public_text
 from footvote.scoring.flags import FLAGS, flagged
 from footvote.scoring.result import Result
@@ -37,7 +38,8 @@ def write_report(
 def render(warehouse: Warehouse, version: int | None = None) -> str:
     record = warehouse.ledger.version(version)
     public = public_text(warehouse.ledger.snapshots.values())
-    result = _for_the_public(warehouse.result(version), public)
+    result = warehouse.result(version)
+    result = _for_the_public(with_hubs(result) if record.method == 1 else result, public)
     snapshots = warehouse.snapshots_of(record.version)
     content = _content(result)
     content["data"]["history"] = versions.history(warehouse, record, result.table["name"])
@@ -119,6 +121,11 @@ def _setting(value: Any) -> str:
     return "; ".join(value) if isinstance(value, list) else str(value)
 
 
+def _prose(text: str) -> Markup:
+    """A note as HTML: commands, which it puts between backticks, are set as code."""
+    return Markup(re.sub(r"`(footvote [^`]*)`", r"<code>\1</code>", str(escape(text))))
+
+
 def _assets(folder: str, names: str, suffix: str) -> list[Markup]:
     files = (_PAGE / folder / f"{name}.{suffix}" for name in names.split())
     return [Markup(file.read_text(encoding="utf-8")) for file in files]
@@ -135,6 +142,9 @@ def _environment(public: Callable[[str], str]) -> Environment:
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
     environment.filters |= {
         "public": public,
+        "prose": _prose,
+        # For advice that the page itself follows: its reader has no need of "(`footvote ...`)".
+        "without_commands": lambda text: re.sub(r" \(`footvote [^()]*\)", "", text),
         "day": lambda moment: f"{moment.day} {moment:%B %Y}",
         "amount": lambda number: f"{number:,.1f}".removesuffix(".0"),
         "signed": lambda number: f"{number:+.3g}".replace("-", "−"),

@@ -15,6 +15,22 @@ _WINS = {
     "citations": ("citation", "citations", "from"),
     "ballots": ("approval", "approvals", "over"),
 }
+_DECKS = {
+    "games": "Each loss passes some of a team's authority to the winner. A team scores high when "
+    "it seldom loses, and when it beats teams that score high themselves.",
+    "citations": "Each citation passes some of a journal's authority to the one that it cites. A "
+    "journal scores high when it is cited by journals that score high themselves, and cites "
+    "little but itself.",
+    "trade": "What a country imports passes some of its authority to the exporter. A country "
+    "scores high when it buys at home, and when it sells to countries that score high themselves.",
+    "ballots": "A ballot that passes over a candidate hands some of that candidate's authority to "
+    "those that it approves. A candidate scores high when widely approved, and when preferred to "
+    "others who score high themselves.",
+}
+_PLAIN_DECK = (
+    "Each alternative passes some of its authority to those that are chosen over it. Those that "
+    "score highest keep much of their own, and win it from others that score high."
+)
 # An example of tiers should be in sight, and near enough to even odds to make the point.
 _EXAMPLE_ROWS, _EXAMPLE_CHANCE = 50, 0.9
 
@@ -44,13 +60,8 @@ def headline(table: pd.DataFrame) -> str:
 
 
 def deck(result: Result) -> str:
-    field = result.field
-    if field.name != "colleges":
-        return (
-            f"Each {field.one} passes some of its authority to those that are chosen over it. The "
-            f"{field.many} that score highest keep much of their own, and win it from others that "
-            "score high."
-        )
+    if result.field.name != "colleges":
+        return _DECKS.get(result.field.name, _PLAIN_DECK)
     choice = "simulated choice" if is_simulated(result.table) else "choice"
     return (
         "Students with several offers vote with their feet. A college scores high when its "

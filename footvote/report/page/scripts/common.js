@@ -62,6 +62,12 @@ const rowsOf = (ranking) => ranking.id.map((_, place) => rowAt(ranking, place));
 const findRow = (ranking, id) => (ranking.id.includes(id) ? rowAt(ranking, ranking.id.indexOf(id)) : null);
 const overall = rowsOf(data.ranking);
 
+// A team keeps nearly all of its authority, so its stay needs more decimals than a yield does.
+function stayDecimals(rows) {
+  const widest = rows.reduce((leave, row) => Math.max(leave, 1 - row.stay), 1e-4);
+  return Math.max(0, Math.ceil(-Math.log10(widest)) - 1);
+}
+
 // "3rd of 40 (2nd to 5th)"
 function standing(row, among) {
   const range = row.rank_low === row.rank_high ? "" : ` (${ordinal(row.rank_low)} to ${ordinal(row.rank_high)})`;

@@ -6,7 +6,8 @@ function drawHeat() {
   const width = node.clientWidth;
   const rows = overall.slice(0, Math.min(data.heat.length, width < 560 ? 8 : width < 800 ? 14 : 20));
   const largest = most(rows.flatMap((from) => rows.map((to) => (from === to ? 0 : data.heat[from.id][to.id])))) || 1;
-  const label = (value) => (value === 0 ? "" : value.toFixed(value < 9.95 ? 1 : 0));
+  const decimals = largest > 0.01 ? 1 : largest > 0.001 || width < 560 ? 2 : 3;
+  const label = (value) => (value === 0 ? "" : value.toFixed(value < 9.95 ? decimals : decimals > 1 && value > 99 ? 1 : 0));
   const cells = rows.map((from) => rows.map((to) => {
     const share = data.heat[from.id][to.id];
     const cell = make("td", from === to ? "diagonal" : "", label(100 * share));

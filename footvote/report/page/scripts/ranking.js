@@ -3,6 +3,7 @@
 const mainTable = new RankingTable(byId("list"), 50, (id) => choose(id, true));
 const overallScale = scoreScale(overall);
 const baselines = data.baselines.map(({ title, rank }) => rankColumn(title, (row) => rank[row.id]));
+const sliderDecimals = stayDecimals(overall) + 1;
 
 // A score is proportional to 1 / (1 - stay), with everything else unchanged.
 function rerank() {
@@ -32,14 +33,24 @@ function drawSlider() {
   const row = mainTable.rows.find(({ id }) => id === state.chosen);
   byId("scenario").hidden = state.stay === null;
   if (!byId("slider") || !row) return;
-  const stay = `${(100 * row.stay).toFixed(1)}%`;
+  const stay = `${(100 * row.stay).toFixed(sliderDecimals)}%`;
   byId("slider").value = 100 * row.stay;
   byId("slider-value").textContent = stay;
   byId("reset").hidden = state.stay === null;
   byId("slider-result").textContent = state.stay === null
     ? `That is its real ${data.words.stay}. Move the slider to rerank everyone.`
     : `It would rank ${ordinal(row.rank)}, with a score of ${percent(row.score)}.`;
-  byId("scenario").textContent = `A what-if, not the published ranking: ${row.name} with a ${data.words.stay} of ${stay}. Ranges are hidden.`;
+  byId("scenario").textContent = `A what-if, not the published ranking: ${row.name} with its ${data.words.stay} at ${stay}. Ranges are hidden.`;
+}
+
+// It reaches well past everyone's real stay, however close to 100% those lie.
+function startSlider() {
+  const step = 10 ** -sliderDecimals;
+  const min = Math.max(0, Math.floor(100 - 300 * most(data.leave)));
+  const max = Math.min(100 - step, Math.max(99, 100 - 30 * least(data.leave)));
+  withAttributes(byId("slider"), { min, max, step: step.toFixed(sliderDecimals) });
+  byId("slider").addEventListener("input", (event) => setStay(event.target.value / 100));
+  byId("reset").addEventListener("click", () => { setStay(null); byId("slider").focus(); });
 }
 
 function setStay(stay) {
@@ -60,5 +71,4 @@ function choose(id, moveFocus) {
 
 byId("detail").addEventListener("keydown", (event) => event.key === "Escape" && mainTable.focusChosen());
 byId("back").addEventListener("click", () => mainTable.focusChosen());
-byId("slider")?.addEventListener("input", (event) => setStay(event.target.value / 100));
-byId("reset")?.addEventListener("click", () => { setStay(null); byId("slider").focus(); });
+if (byId("slider")) startSlider();

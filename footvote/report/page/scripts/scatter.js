@@ -56,7 +56,7 @@ function drawScatter(node, points, { x, y, line = [], describe }) {
 
   const drawNames = () => {
     const chosen = notable.filter((dot) => dot.id === state.chosen);
-    const others = notable.filter((dot) => dot.id !== state.chosen).slice(0, crowded || width < 560 ? 8 : 40);
+    const others = notable.filter((dot) => dot.id !== state.chosen).slice(0, crowded ? 8 : width < 560 ? 12 : 40);
     named.replaceChildren(...chosen.map((dot) => withIntervals(dot, "chosen")), ...placeLabels([...chosen, ...others], dots, bounds, width < 560 ? 22 : 38));
   };
   drawNames();

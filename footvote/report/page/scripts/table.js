@@ -59,6 +59,7 @@ class RankingTable {
   // `rows` are best first. `more` are further columns.
   show(rows, { one, stay, scale = scoreScale(rows), more = [] }) {
     const has = (column) => rows.some((row) => row[column] != null);
+    const decimals = stayDecimals(rows);
     this.rows = rows;
     // Short names leave more room for the intervals.
     this.table.style.setProperty("--longest", `${most(rows.map((row) => row.name.length + 8 * row.flags.length))}em / 1.45`);
@@ -69,7 +70,7 @@ class RankingTable {
       { css: "plot", head: () => [make("span", "unseen", "Score and its interval"), tickLabels(scale, roundPercent)], cell: (row) => [scoreTrack(scale, row)] },
       has("tier") && { css: "tier", head: () => ["Tier"], cell: (row) => [make("span", "", `${row.tier}`)] },
       { title: "Score", css: "number", key: (row) => row.score, largestFirst: true, cell: (row) => [percent(row.score)] },
-      { title: capital(stay), css: "number wide", key: (row) => row.stay, largestFirst: true, cell: (row) => [`${Math.round(100 * row.stay)}%`] },
+      { title: capital(stay), css: "number wide", key: (row) => row.stay, largestFirst: true, cell: (row) => [`${(100 * row.stay).toFixed(decimals)}%`] },
       has("effective_wins") && { title: "Effective wins", css: "number wide", key: (row) => row.effective_wins, largestFirst: true,
         cell: (row) => [row.effective_wins == null ? "" : effectiveWins(row.effective_wins)] },
       ...more,
