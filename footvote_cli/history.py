@@ -1,11 +1,11 @@
-"""The commands that look at, and look after, a warehouse's history."""
+"""The commands that look at a warehouse's history."""
 
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from footvote.core.errors import UsageError, WarehouseError
+from footvote.core.errors import UsageError
 from footvote.core.notes import Note, plural
 from footvote_cli import output
 from footvote_cli.options import DEFAULT_WAREHOUSE, FormatOption, WarehouseOption
@@ -15,8 +15,12 @@ if TYPE_CHECKING:
 
 
 def register(app: typer.Typer) -> None:
-    for command in (versions, snapshots, diff, rollback, retract, prune, verify, data_docs):
+    for command in (versions, snapshots, diff, data_docs):
         app.command()(command)
+    from footvote_cli import export, upkeep
+
+    upkeep.register(app)
+    export.register(app)
 
 
 def open_warehouse(path: Path) -> "Warehouse":
@@ -32,7 +36,7 @@ def versions(warehouse: WarehouseOption = DEFAULT_WAREHOUSE, form: FormatOption 
 
     rows = version_rows(open_warehouse(warehouse).ledger)
     if form == "table":
-        marks = ("current", "backfill", "withdrawn")
+        marks = ("current", "backfill", "withdrawn", "purged")
         status = [", ".join(m for m in marks if row[f"is_{m}"]) for row in rows.to_dict("records")]
         rows = rows[["version", "created_at", "as_of", "ranked"]].assign(
             as_of=rows["as_of"].dt.floor("D"),
@@ -65,7 +69,9 @@ def diff(
     opened = open_warehouse(warehouse)
     moves = movers(opened, a, b)
     real = moves["beyond_noise"].fillna(False)
-    moved: list[Any] = list(moves[(moves["move"] != "same") | real].itertuples())
+    moved: list[Any] = list(
+        moves[(moves["move"] != "same") | real | moves["name_before"].notna()].itertuples()
+    )
     if form != "table":
         output.show_rows(moves, form)
     elif moved:
@@ -73,7 +79,7 @@ def diff(
             ["Name", "Move", f"Rank in {a}", f"Rank in {b}", "Score", "Beyond noise"],
             (
                 [
-                    m.name,
+                    m.name + ("" if pd.isna(m.name_before) else f" (was {m.name_before})"),
                     m.move + (f" {abs(m.rank_change)}" if m.move in ("up", "down") else ""),
                     *("" if pd.isna(rank) else str(rank) for rank in (m.rank_before, m.rank)),
                     "" if pd.isna(m.score_change) else f"{m.score_change:+.1%}",
@@ -95,80 +101,6 @@ def diff(
     output.show_notes([Note(summary), *causes(opened, a, b)])
 
 
-def rollback(
-    version: Annotated[int, typer.Argument(help="The version to make current.")],
-    warehouse: WarehouseOption = DEFAULT_WAREHOUSE,
-) -> None:
-    """Make another version current, until the inputs next change."""
-    from footvote.report.render import write_report
-    from footvote.warehouse import history
-    from footvote.warehouse.config import read_config
-
-    with output.showing_progress():
-        root = open_warehouse(warehouse).root
-        notes = history.rollback(root, version)
-        if read_config(root).report:
-            write_report(open_warehouse(root))
-    output.show_notes(notes)
-
-
-def retract(
-    snapshot: Annotated[str, typer.Argument(help="Its number, or the name of its file.")],
-    undo: Annotated[bool, typer.Option("--undo", help="Let it count again.")] = False,
-    warehouse: WarehouseOption = DEFAULT_WAREHOUSE,
-) -> None:
-    """Keep a wrong snapshot out of later versions, without deleting it."""
-    from footvote.warehouse import history
-
-    with output.showing_progress():
-        notes = history.retract(open_warehouse(warehouse).root, snapshot, undo=undo)
-    output.show_notes(notes)
-
-
-def prune(
-    keep: Annotated[int, typer.Option(metavar="N", help="How many of the newest to keep.")],
-    warehouse: WarehouseOption = DEFAULT_WAREHOUSE,
-) -> None:
-    """Remove old versions. The current one and every snapshot stay."""
-    from footvote.warehouse import history
-
-    with output.showing_progress():
-        notes = history.prune(open_warehouse(warehouse).root, keep)
-    output.show_notes(notes)
-
-
-def verify(
-    version: Annotated[
-        int | None, typer.Argument(help="A version to recompute; implies --recompute.")
-    ] = None,
-    recompute: Annotated[
-        bool, typer.Option("--recompute", help="Recompute the current version from its snapshots.")
-    ] = False,
-    repair: Annotated[
-        bool, typer.Option("--repair", help="Rebuild footvote.duckdb first.")
-    ] = False,
-    warehouse: WarehouseOption = DEFAULT_WAREHOUSE,
-) -> None:
-    """Check every file's hash, and recompute a version if asked."""
-    from footvote.refresh import verify as checks
-    from footvote.warehouse.writer import Transaction, writing
-
-    with output.showing_progress():
-        opened = open_warehouse(warehouse)
-        if repair:
-            with writing(opened.root) as opened:
-                Transaction(opened).commit()
-        faults = checks.damaged_files(opened)
-        said = f"All {len(opened.ledger.files):,} files are as they were written."
-        if not faults and (recompute or version is not None):
-            version = opened.ledger.version(version).version
-            faults = checks.recompute(opened, version)
-            said += f" Version {version} recomputes from its snapshots."
-    if faults:
-        raise WarehouseError("\n  ".join(["The warehouse does not verify.", *faults]))
-    output.say(said)
-
-
 def data_docs(
     run: Annotated[
         int | None, typer.Argument(help="A run, as in the checks table (default: the last).")
@@ -180,6 +112,7 @@ def data_docs(
 ) -> None:
     """Build Great Expectations' Data Docs for a run."""
     from footvote.refresh.checks import stored_checks
+    from footvote.warehouse.layout import DATA_DOCS
 
     opened = open_warehouse(warehouse)
     runs = range(opened.ledger.runs, 0, -1) if run is None else [run]
@@ -192,5 +125,5 @@ def data_docs(
     with output.showing_progress():
         from footvote.validation.data_docs import build_data_docs
 
-        index = build_data_docs(found[1], folder or opened.root / "data-docs" / f"run-{found[0]}")
+        index = build_data_docs(found[1], folder or opened.root / DATA_DOCS / f"run-{found[0]}")
     print(index)

@@ -17,7 +17,8 @@ CREATE TABLE versions (
     field VARCHAR,            -- What is ranked: colleges, matrix, citations, trade, games or ballots.
     ranked INTEGER,           -- How many alternatives it ranks.
     second_eigenvalue DOUBLE, -- The modulus of P's second eigenvalue. Near 1, the market is barely knit.
-    method INTEGER            -- Rises with each release that gives other numbers for the same inputs and settings.
+    method INTEGER,           -- Rises with each release that gives other numbers for the same inputs and settings.
+    is_purged BOOLEAN         -- Whether it rests on a purged snapshot, and so cannot be recomputed.
 );
 
 -- One row for each file that came in, rejected ones included.

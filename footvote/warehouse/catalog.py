@@ -31,14 +31,14 @@ def build(db: Connection, warehouse: Warehouse) -> None:
     db.execute("BEGIN; CREATE SCHEMA history; CREATE SCHEMA inputs")
     for name, rows in (("versions", version_rows(ledger)), ("snapshots", snapshot_rows(ledger))):
         db.register("given", rows)
-        _create(db, "TABLE", name, declared[name], f"SELECT {declared[name].casts()} FROM given")
+        create(db, "TABLE", name, declared[name], f"SELECT {declared[name].casts()} FROM given")
         db.unregister("given")
 
     queries = {}
 
     def show(name: str, table: Table, query: str) -> None:
         queries[name] = query
-        _create(db, "TABLE" if name in STORED else "VIEW", name, table, query)
+        create(db, "TABLE" if name in STORED else "VIEW", name, table, query)
 
     published = f"version <= {ledger.last_version}"
     for name in layout.HISTORY:
@@ -81,6 +81,11 @@ def select_movers(warehouse: Warehouse, earlier: int | None, later: int | None) 
     )
 
 
+def qualified(name: str) -> str:
+    """`history.rankings` or `rankings`, quoted."""
+    return ".".join(map(identifier, name.split(".")))
+
+
 def version_rows(ledger: Ledger) -> pd.DataFrame:
     rows = [
         vars(v) | {"is_current": v.version == ledger.current, "settings": json.dumps(v.settings)}
@@ -109,8 +114,8 @@ def _select_standing(ledger: Ledger) -> str:
     )
 
 
-def _create(db: Connection, what: str, name: str, table: Table, query: str) -> None:
-    name = ".".join(map(identifier, name.split(".")))
+def create(db: Connection, what: str, name: str, table: Table, query: str) -> None:
+    name = qualified(name)
     comments = [f"COMMENT ON {what} {name} IS {literal(table.comment)}"] + [
         f"COMMENT ON COLUMN {name}.{identifier(c.name)} IS {literal(c.description)}"
         for c in table.columns

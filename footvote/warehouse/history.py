@@ -1,77 +1,94 @@
 """Changing which versions and snapshots count: rollback, retract and prune."""
 
 import glob
-from dataclasses import replace
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Literal
+from typing import Any, Literal
 
 from footvote.core.database import connect
 from footvote.core.errors import UsageError
 from footvote.core.notes import Note, plural, warning
+from footvote.core.urls import public_name
 from footvote.ingest.snapshot import Snapshot
 from footvote.warehouse import layout
+from footvote.warehouse.ledger import Ledger
 from footvote.warehouse.writer import Transaction, writing
 
 
-def rollback(root: Path, version: int) -> list[Note]:
+@dataclass(frozen=True)
+class Done:
+    notes: list[Note]
+    # What changed, as an event's payload. None if nothing did.
+    change: dict[str, Any] | None = None
+
+
+def rollback(root: Path, version: int) -> Done:
     with writing(root, purpose="a rollback") as warehouse:
         transaction = Transaction(warehouse)
         ledger = transaction.ledger
-        target = ledger.version(version)
-        if ledger.current == version:
-            return [Note(f"Version {version} is already current.")]
+        target, previous = ledger.version(version), ledger.current
+        if previous == version:
+            return Done([Note(f"Version {version} is already current.")])
         for file in warehouse.files_of(version):
             warehouse.check(file)
         for later in list(ledger.versions.values()):
             if later.version > version and not later.is_backfill:
                 ledger.versions[later.version] = replace(later, is_withdrawn=True)
-        retracted = [s for s in warehouse.snapshots_of(version) if s.is_wrong]
-        ledger.versions[version] = replace(target, is_withdrawn=bool(retracted))
+        wrong = [s for s in warehouse.snapshots_of(version) if s.is_wrong]
+        ledger.versions[version] = replace(target, is_withdrawn=bool(wrong))
         ledger.current = version
         transaction.commit()
-    return [
+    notes = [
         Note(
             f"Version {version} is current. It stays so until the inputs or settings change; to "
             "keep a wrong file out of the next version too, retract its snapshot."
         ),
         *(
             warning(f"It rests on snapshot {s.snapshot} ({s.file}), since {s.status}.")
-            for s in retracted
+            for s in wrong
         ),
     ]
+    return Done(notes, {"version": version, "previous": previous})
 
 
-def retract(root: Path, which: str, *, undo: bool = False) -> list[Note]:
+def retract(root: Path, which: str, *, undo: bool = False) -> Done:
     """`which` is a snapshot's number, or the name of its file."""
     with writing(root, purpose="a retraction") as warehouse:
         transaction = Transaction(warehouse)
         ledger = transaction.ledger
         wanted = "retracted" if undo else "active"
-        found = [s for s in ledger.snapshots.values() if str(s.snapshot) == which] or [
-            s
-            for s in ledger.snapshots.values()
-            if s.status == wanted and which in (s.file, s.path, Path(s.file).name)
-        ]
-        if len(found) != 1:
-            numbers = ", ".join(str(s.snapshot) for s in found)
-            cause = f"{which} is snapshots {numbers}" if found else f"There is no snapshot {which}"
-            raise UsageError(f"{cause}. Give a number from `footvote snapshots`.")
-        snapshot = found[0]
+        snapshot = find_snapshot(ledger, which, lambda s: s.status == wanted)
+        number = snapshot.snapshot
         if snapshot.status != wanted:
-            return [Note(f"Nothing to do: snapshot {snapshot.snapshot} is {snapshot.status}.")]
+            return Done([Note(f"Nothing to do: snapshot {number} is {snapshot.status}.")])
+        change = {"snapshot": number, "file": snapshot.file}
         if undo:
-            ledger.snapshots[snapshot.snapshot] = replace(snapshot, status="active")
+            ledger.snapshots[number] = replace(snapshot, status="active")
             ledger.outvoted = []
             transaction.commit()
-            return [Note(f"Snapshot {snapshot.snapshot} counts again from the next refresh.")]
+            return Done([Note(f"Snapshot {number} counts again from the next refresh.")], change)
         resting = take_out(transaction, [snapshot], "retracted")
         transaction.commit()
-    notes = [Note(f"Retracted snapshot {snapshot.snapshot} ({snapshot.file}). Its rows are kept.")]
+    notes = [Note(f"Retracted snapshot {number} ({snapshot.file}). Its rows are kept.")]
     if ledger.current in resting:
         notes.append(
             warning(f"Version {ledger.current} still rests on it. Run `footvote refresh`.")
         )
-    return notes
+    return Done(notes, change | {"versions": sorted(resting)})
+
+
+def find_snapshot(ledger: Ledger, which: str, is_eligible: Callable[[Snapshot], bool]) -> Snapshot:
+    """A number names any snapshot; a file's name, the one eligible snapshot of that file."""
+    known = ledger.snapshots.values()
+    named = [s for s in known if public_name(which) in (s.file, s.path, Path(s.file).name)]
+    found = [s for s in known if str(s.snapshot) == which]
+    found = found or [s for s in named if is_eligible(s)] or named[-1:]
+    if len(found) != 1:
+        numbers, shown = ", ".join(str(s.snapshot) for s in found), public_name(which)
+        cause = f"{shown} is snapshots {numbers}" if found else f"There is no snapshot {shown}"
+        raise UsageError(f"{cause}. Give a number from `footvote snapshots`.")
+    return found[0]
 
 
 def take_out(
@@ -85,13 +102,13 @@ def take_out(
         ledger.snapshots[snapshot.snapshot] = replace(snapshot, status=status)
         ledger.outvoted = []
     wrong = [s.snapshot for s in snapshots if ledger.snapshots[s.snapshot].is_wrong]
-    resting = versions_using(transaction, wrong)
+    resting = _versions_using(transaction, wrong)
     for number in resting:
         ledger.versions[number] = replace(ledger.versions[number], is_withdrawn=True)
     return resting
 
 
-def versions_using(transaction: Transaction, snapshots: list[int]) -> list[int]:
+def _versions_using(transaction: Transaction, snapshots: list[int]) -> list[int]:
     warehouse = transaction.warehouse
     files = [layout.version_file("version_snapshots", v) for v in transaction.ledger.versions]
     if not (files and snapshots):

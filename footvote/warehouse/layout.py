@@ -16,11 +16,15 @@ HOLDER = ".lock-holder"
 CATALOGS = "catalogs"
 LEDGER = "ledger.jsonl"
 STATUS = "status"
+REPORT = "report.html"
+DATA_DOCS = "data-docs"
 HISTORY = (*VERSIONED, "version_snapshots")
 DATA_FOLDERS = (
     *("snapshots", "inputs", "checks", "scenarios", "redacted"),
     *(f"history/{table}" for table in HISTORY),
 )
+# A folder that holds any of these is a warehouse, or must not be made one.
+RESERVED = (DATABASE, CATALOGS, *dict.fromkeys(folder.split("/")[0] for folder in DATA_FOLDERS))
 
 
 def locate(path: str | os.PathLike[str] | None) -> Path:

@@ -3,6 +3,7 @@
 import copy
 import hashlib
 import json
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
 from typing import Any
@@ -33,6 +34,9 @@ class Version:
     method: int
     is_backfill: bool = False
     is_withdrawn: bool = False
+    # Whether it rests on a purged snapshot, and the merged tables that have lost rows to that.
+    is_purged: bool = False
+    erased_inputs: Sequence[str] = ()
 
     @property
     def settings_used(self) -> Settings:
@@ -48,6 +52,8 @@ class Ledger:
     # Where the catalog's views point.
     location: str = ""
     runs: int = 0
+    # The generation that the last purge made.
+    last_purge: int = 0
     last_version: int = 0
     current: int | None = None
     # The last version that a refresh built, and its fingerprint. A rollback changes neither.

@@ -5,6 +5,7 @@ import os
 import socket
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from dataclasses import dataclass
 from pathlib import Path
 
 from filelock import FileLock, Timeout
@@ -18,6 +19,25 @@ from footvote.warehouse.config import read_config
 
 class Busy(WarehouseError):
     """Another run has the warehouse."""
+
+
+@dataclass(frozen=True)
+class Holder:
+    text: str
+    # False if it died without letting go.
+    is_running: bool
+
+
+def holder(root: Path) -> Holder | None:
+    """Who has the lock, or was killed while they had it."""
+    if not (root / layout.HOLDER).exists():
+        return None
+    try:
+        with FileLock(root / layout.LOCK, timeout=0):
+            return Holder(_described(root), False) if (root / layout.HOLDER).exists() else None
+    except OSError:
+        # A Timeout, or storage that lets us only read.
+        return Holder(_described(root), True)
 
 
 @contextmanager
@@ -43,18 +63,18 @@ def locked(root: Path, purpose: str, timeout: float | None = None) -> Iterator[N
 def _wait(root: Path, lock: FileLock, timeout: float | None) -> None:
     seconds = read_config(root).lock_timeout if timeout is None else timeout
     if seconds:
-        progress.current().tell(f"Waiting for {_holder(root)} to finish with this warehouse.")
+        progress.current().tell(f"Waiting for {_described(root)} to finish with this warehouse.")
     try:
         lock.acquire(timeout=seconds)
     except Timeout:
         raise Busy(
-            f"The warehouse at {root} is still held by {_holder(root)} after {seconds:g} s. "
+            f"The warehouse at {root} is still held by {_described(root)} after {seconds:g} s. "
             f"Nothing was changed. Let it finish or stop it, or raise lock_timeout in "
             f"{layout.CONFIG}."
         ) from None
 
 
-def _holder(root: Path) -> str:
+def _described(root: Path) -> str:
     try:
         record = json.loads((root / layout.HOLDER).read_text())
         return "{purpose} (process {process} on {host}, since {since} UTC)".format(**record)

@@ -1,6 +1,7 @@
 """Reading a warehouse. It takes no lock, and never opens the published database."""
 
 from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass
 from pathlib import Path
 
 import pandas as pd
@@ -13,6 +14,7 @@ from footvote.core.notes import Note
 from footvote.core.schema import VERSIONED, Table, tables
 from footvote.ingest.snapshot import Loaded, Snapshot
 from footvote.inputs import Inputs
+from footvote.kinds import KINDS, Field
 from footvote.kinds.tables import input_tables, snapshot_table
 from footvote.scoring.result import Result
 from footvote.warehouse import layout, migrations
@@ -100,8 +102,21 @@ class Warehouse:
         return Loaded(snapshot, self.read(layout.snapshot_file(snapshot.snapshot), table))
 
     def inputs(self, version: int) -> Inputs:
-        files = self.ledger.version(version).inputs
-        return Inputs(_Lazy(list(files), lambda name: self.read(files[name], input_tables()[name])))
+        record = self.ledger.version(version)
+
+        def read(name: str) -> pd.DataFrame:
+            # What is left would give other figures than those that were published.
+            if name in record.erased_inputs:
+                raise WarehouseError(
+                    f"A purge has erased {name} that version {version} rests on, so only its "
+                    "published tables are left. `footvote refresh` makes a version without them."
+                )
+            return self.read(record.inputs[name], input_tables()[name])
+
+        merged = _Lazy(list(record.inputs), read)
+        return (
+            _PurgedInputs(merged, field_name=record.field) if record.is_purged else Inputs(merged)
+        )
 
     def checks(self, run: int) -> pd.DataFrame:
         return self._read_if_any(layout.checks_file(run), tables()["checks"])
@@ -151,6 +166,17 @@ def _published_catalog(root: Path) -> Path | None:
     # Some ways of copying drop a symlink. A ledger is written last, so the newest is whole.
     ledgers = sorted((root / layout.CATALOGS).glob(f"*/{layout.LEDGER}"))
     return ledgers[-1].parent if ledgers else None
+
+
+@dataclass(frozen=True, eq=False)
+class _PurgedInputs(Inputs):
+    """Its field cannot be told from its rows."""
+
+    field_name: str = ""
+
+    @property
+    def field(self) -> Field:
+        return next(k.field for k in KINDS.values() if k.field and k.field.name == self.field_name)
 
 
 class _Lazy(Mapping[str, pd.DataFrame]):

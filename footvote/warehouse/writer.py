@@ -24,7 +24,6 @@ from footvote.warehouse.reader import Warehouse, has_format
 
 _CATALOG = re.compile(r"\d{9}-[0-9a-f]{8}")
 _DATA = re.compile(r"(\d{6,}|[0-9a-f]{32})\.parquet")
-_OURS = (layout.DATABASE, layout.CATALOGS, *{f.split("/")[0] for f in layout.DATA_FOLDERS})
 
 
 @contextmanager
@@ -55,8 +54,8 @@ def writing(
 def opened(root: Path) -> Warehouse:
     """Open for reading, after mending the catalog of a moved warehouse if that can be done now."""
     warehouse = Warehouse.open(root)
-    # A run that died just after its swap has left a catalog too many.
-    if warehouse.needs_catalog or len(list((root / layout.CATALOGS).glob("*"))) > 2:
+    # A run that died just after its swap has left a catalog too many, and perhaps purged rows.
+    if warehouse.needs_catalog or _stale_catalogs(warehouse):
         # On read-only storage, or beside a busy writer, reading still works.
         with suppress(OSError, Busy), writing(root, timeout=0) as mended:
             return mended
@@ -70,7 +69,7 @@ def _write_format(root: Path) -> None:
 def _claim(root: Path) -> None:
     if root.exists() and not root.is_dir():
         raise WarehouseError(f"{root} is a file. --warehouse names a folder.")
-    taken = sorted(name for name in _OURS if os.path.lexists(root / name))
+    taken = sorted(name for name in layout.RESERVED if os.path.lexists(root / name))
     # Another first run may have just made them.
     if taken and not has_format(root):
         raise WarehouseError(
@@ -153,15 +152,22 @@ def _check_stored_tables(warehouse: Warehouse) -> None:
 def sweep(warehouse: Warehouse) -> None:
     """Delete what the ledger does not list. Only names of our own making are touched."""
     root, ledger = warehouse.root, warehouse.ledger
-    catalogs = sorted(p for p in (root / layout.CATALOGS).iterdir() if _CATALOG.fullmatch(p.name))
-    older = [p for p in catalogs if int(p.name[:9]) < ledger.generation]
-    # The last but one stays for a client that has just followed the link.
-    for catalog in set(catalogs) - {warehouse.catalog, *older[-1:]}:
-        (catalog / layout.LEDGER).unlink(missing_ok=True)
-        shutil.rmtree(catalog)
     for path in root.glob(f"{disk.TEMPORARY}*"):
         path.unlink(missing_ok=True)
     for folder in layout.DATA_FOLDERS:
         for entry in os.scandir(root / folder):
             if f"{folder}/{entry.name}" not in ledger.files and _DATA.fullmatch(entry.name):
                 Path(entry.path).unlink()
+    # Last, since they are the sign that a sweep is unfinished.
+    for catalog in _stale_catalogs(warehouse):
+        (catalog / layout.LEDGER).unlink(missing_ok=True)
+        shutil.rmtree(catalog)
+
+
+def _stale_catalogs(warehouse: Warehouse) -> set[Path]:
+    ledger, folder = warehouse.ledger, warehouse.root / layout.CATALOGS
+    catalogs = sorted(path for path in folder.glob("*") if _CATALOG.fullmatch(path.name))
+    # The last but one stays for a client that has just followed the link, unless it may quote
+    # rows that have been purged since.
+    older = [p for p in catalogs if ledger.last_purge <= int(p.name[:9]) < ledger.generation]
+    return set(catalogs) - {warehouse.catalog, *older[-1:]}
