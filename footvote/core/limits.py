@@ -11,7 +11,9 @@ COLUMNS = 20_000
 CELLS = 400_000_000
 # Of a sheet or a JSON table: the rectangle that the cells span, empty ones included.
 SHEET_CELLS = 30_000_000
+# Of a cell that is read. The others are bounded only by the length of a line of a text file.
 CELL_CHARACTERS = 10_000
+LINE_CHARACTERS = 100_000_000
 ALTERNATIVES = 100_000
 DRAWS = 1_000_000
 # Every draw is kept until it is summarised, at four bytes a score.

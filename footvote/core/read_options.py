@@ -28,7 +28,7 @@ def _columns(name: str, value: Any) -> dict[str, str]:
 
 
 def _decisions(name: str, value: Any) -> dict[str, str]:
-    meanings = ("admitted", "not-admitted")
+    meanings = ("admitted", "rejected", "not-admitted")
     return {k: choose("A decision", v, meanings) for k, v in TEXT_PAIRS.tidy(name, value).items()}
 
 
@@ -53,7 +53,10 @@ class ReadOptions(Options):
         None, TEXT, "The kind of the files, where the header does not say.", "KIND"
     )
     column: Mapping[str, str] = option(
-        {}, replace(TEXT_PAIRS, tidy=_columns), "Which header holds a column.", "NAME=HEADER"
+        {},
+        replace(TEXT_PAIRS, tidy=_columns),
+        "Which header has a role; none for no column.",
+        "ROLE=HEADER",
     )
     transpose: bool = option(False, SWITCH, "Read a matrix the other way round.")
     sample_size: float | None = option(
@@ -76,7 +79,7 @@ class ReadOptions(Options):
     decision: Mapping[str, str] = option(
         {},
         replace(TEXT_PAIRS, tidy=_decisions),
-        "How to read a decision: admitted or not-admitted.",
+        "How to read a decision: admitted, rejected, or not-admitted for neither.",
         "TEXT=MEANING",
     )
 

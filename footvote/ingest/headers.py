@@ -1,25 +1,32 @@
-"""Which row is the header, which kind it announces, and which column holds which field."""
+"""Which row is the header, which kind it announces, and which column has which role."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 
-from footvote.core.errors import DataError
 from footvote.core.name_key import name_key
 from footvote.core.read_options import ReadOptions
 from footvote.kinds import KINDS, Kind
-from footvote.kinds.kind import Layout
-from footvote.reading.header_key import header_key
-from footvote.reading.table import TYPED, Sheet, shown
+from footvote.kinds.kind import Layout, words
+from footvote.reading.header_key import header_key, header_words, survey_year
+from footvote.reading.numbers import is_blank
+from footvote.reading.table import TYPED, Sheet
 
 _UNIT = re.compile(r"(?<=.)(?:in)?(?:pct|percent)$")
 _FIGURE = re.compile(rf"[{TYPED}\d.,]+")
+_AMOUNT = re.compile(rf"[-+{TYPED}$€£ ]*[.,]?\d[\d., %eE+-]*")
+# Words that leave a header's meaning as it is: of a figure, and of a name.
+_AROUND_FIGURES = words("number num n no of total count students all overall")
+_AROUND_NAMES = words("name of the")
 IGNORE = "none"
+# The role of a column that splits a figure over several rows. `ingest.parts` reads it.
+PART = "part"
 
 
 @dataclass(frozen=True, eq=False)
 class Match:
-    """`places` gives every column that may hold each field, best first. No layout: a matrix."""
+    """`places` gives every column that may have each role, best first. No layout: a matrix."""
 
     sheet: Sheet
     row: int
@@ -28,61 +35,74 @@ class Match:
     places: dict[str, list[int]] = field(default_factory=dict)
 
 
-def _told(header: Sequence[str], wanted: str) -> list[int]:
-    exact = [i for i, text in enumerate(header) if text.removeprefix(TYPED) == wanted]
-    key = header_key(wanted)
-    return exact or [i for i, text in enumerate(header) if key and header_key(text) == key]
+class Header:
+    """One row, indexed once for all the layouts that are tried on it."""
 
+    def __init__(self, cells: Sequence[str], options: ReadOptions) -> None:
+        self.cells, self._options = cells, options
+        self.keys = [header_key(text) for text in cells]
+        self._told = {role: self.named(wanted) for role, wanted in options.column.items()}
+        self._index: dict[tuple[str, str], list[int]] = defaultdict(list)
+        newest_first = sorted(range(len(cells)), key=lambda i: -(survey_year(cells[i]) or 0))
+        for i in (i for i in newest_first if self.keys[i]):
+            self._index["exact", self.keys[i]].append(i)
+            self._index["rate", _UNIT.sub("", self.keys[i])].append(i)
+            for form, around in (("figure", _AROUND_FIGURES), ("name", _AROUND_NAMES)):
+                core = "".join(word for word in header_words(cells[i]) if word not in around)
+                self._index[form, core].append(i)
 
-def _places(
-    kind: Kind, layout: Layout, header: Sequence[str], options: ReadOptions
-) -> dict[str, list[int]]:
-    headers = layout.headers
-    told = {f: _told(header, wanted) for f, wanted in options.column.items() if f in headers}
-    places = {f: found for f, found in told.items() if found}
-    taken = {i for found in places.values() for i in found}
-    keys = [(i, header_key(text)) for i, text in enumerate(header) if text and i not in taken]
-    for name, synonyms in headers.items():
-        if name in places or (options.column.get(name) == IGNORE and name in layout.optional):
-            continue
-        rate = kind.figures.get(name) == "rate"
-        found = sorted(
-            (synonyms.index(key), i)
-            for i, full in keys
-            if i not in taken
-            and (key := _UNIT.sub("", full) if rate and full not in synonyms else full) in synonyms
-        )
-        if found:
-            places[name] = [i for _, i in found]
-            taken.add(found[0][1])
-    return places
+    def named(self, wanted: str) -> list[int]:
+        """The columns that the user means by a header."""
+        exact = [i for i, text in enumerate(self.cells) if text.removeprefix(TYPED) == wanted]
+        key = header_key(wanted)
+        return exact or [i for i, found in enumerate(self.keys) if key and found == key]
 
+    def places(self, kind: Kind, layout: Layout) -> dict[str, list[int]]:
+        places = {r: found for r, found in self._told.items() if found and r in layout.headers}
+        taken = {i for found in places.values() for i in found}
+        ignored = {role for role, wanted in self._options.column.items() if wanted == IGNORE}
+        # No role takes a column by a loose match that another role names exactly.
+        for exact in (True, False):
+            for role, synonyms in layout.headers.items():
+                if role in places or (role in ignored and role not in layout.required):
+                    continue
+                figure = kind.figures.get(role)
+                loose = "rate" if figure == "rate" else "figure" if figure else "name"
+                forms = ["exact", *["rate"] * (figure == "rate")] if exact else [loose]
+                found = [i for s in synonyms for f in forms for i in self._index.get((f, s), ())]
+                if found := [i for i in dict.fromkeys(found) if i not in taken]:
+                    places[role] = found
+                    taken.add(found[0])
+        return places
 
-def _vetoed(layout: Layout, header: Sequence[str], places: dict[str, list[int]]) -> list[str]:
-    used = {found[0] for found in places.values()}
-    others = [text for i, text in enumerate(header) if i not in used]
-    return [text for text in others if layout.veto and re.search(layout.veto, header_key(text))]
+    def vetoed(self, layout: Layout, places: dict[str, list[int]]) -> list[str]:
+        used = {found[0] for found in places.values()}
+        waved = {role for role, wanted in self._options.column.items() if wanted == IGNORE}
+        others = [i for i, key in enumerate(self.keys) if i not in used and key not in waved]
+        return [self.cells[i] for i in others if re.search(layout.veto or "$.", self.keys[i])]
+
+    def told_roles(self, layout: Layout) -> int:
+        return sum(bool(self._told.get(role)) for role in layout.headers)
 
 
 def _by_header(sheet: Sheet, row: int, options: ReadOptions) -> Match | None:
-    header = sheet.preview[row]
-    keys = [header_key(text) for text in header]
+    header = Header(sheet.preview[row], options)
     plain, asked = [], []
     for kind in KINDS.values():
-        for layout in kind.layouts:
-            places = _places(kind, layout, header, options)
+        for layout in sorted(kind.layouts, key=header.told_roles, reverse=True):
+            places = header.places(kind, layout)
             if not places.keys() >= layout.required.keys():
                 continue
             match = Match(sheet, row, kind, layout, places)
-            marked = not layout.marker or any(layout.marker in key for key in keys)
-            if sum(map(bool, header)) < 2 or not (marked or _has_figures(match)):
+            marked = not layout.marker or any(layout.marker in key for key in header.keys)
+            if not (marked or _has_figures(match)):
                 continue
-            if marked and not _vetoed(layout, header, places):
+            if marked and not header.vetoed(layout, places):
                 plain.append(match)
             elif kind.name == options.kind:
                 asked.append(match)
     # An id and a name fit a directory, but other tables have them too.
-    firm = [m for m in plain if m.kind.name != "directory" or "instnm" in keys]
+    firm = [m for m in plain if m.kind.name != "directory" or "instnm" in header.keys]
     chosen = [m for m in plain if m.kind.name == options.kind and (m in firm or not firm)]
     return next(iter(chosen + firm + asked + plain), None)
 
@@ -90,7 +110,7 @@ def _by_header(sheet: Sheet, row: int, options: ReadOptions) -> Match | None:
 def _has_figures(match: Match) -> bool:
     used = {found[0] for found in match.places.values()}
     return any(
-        re.fullmatch(rf"[-{TYPED}$€£ ]*\d[\d., %]*", text)
+        _AMOUNT.fullmatch(text)
         for row in match.sheet.preview[match.row + 1 :]
         for i, text in enumerate(row)
         if i not in used
@@ -98,18 +118,35 @@ def _has_figures(match: Match) -> bool:
 
 
 def _is_square(preview: list[list[str]], row: int) -> bool:
-    """Whether the rows below mostly begin with names that this row has across."""
+    """Whether the rows below mostly begin with names that this row has across.
+
+    A list of pairs does that too, but it also has names where a matrix has its figures.
+    """
     across = {name_key(text) for text in preview[row] if text}
-    below = [cells for cells in preview[row + 1 :] if any(cells)][: len(across)]
-    down = {name_key(next(filter(None, cells))) for cells in below if sum(map(bool, cells)) > 1}
+    below = [list(filter(None, cells)) for cells in preview[row + 1 :] if any(cells)][: len(across)]
+    down = {name_key(cells[0]) for cells in below if len(cells) > 1}
     shared = len(across & down)
-    return shared >= 2 and shared * 2 >= len(below)
+    if shared < 2 or shared * 2 < len(below):
+        return False
+    inside = [
+        [text for text in cells[1:] if not (is_blank(text) or _AMOUNT.fullmatch(text))]
+        for cells in below
+    ]
+    paired = sum(
+        bool({name_key(text) for text in texts} & (across | down) - {name_key(cells[0])})
+        for texts, cells in zip(inside, below, strict=True)
+    )
+    return paired * 2 < len(below)
 
 
 def recognise(sheet: Sheet, options: ReadOptions) -> Match | None:
     rows = [i for i, cells in enumerate(sheet.preview) if sum(map(bool, cells)) > 1]
     for row in rows:
-        if match := _by_header(sheet, row, options):
+        # A wide matrix has many rows of figures, and none of them is a header.
+        figures = all(_FIGURE.fullmatch(text) for text in sheet.preview[row][1:] if text)
+        if (options.column or not figures or row == rows[0]) and (
+            match := _by_header(sheet, row, options)
+        ):
             return match
     for row in rows[:20]:
         corner, *rest = (bool(_FIGURE.fullmatch(text)) for text in sheet.preview[row])
@@ -119,32 +156,3 @@ def recognise(sheet: Sheet, options: ReadOptions) -> Match | None:
             kind = KINDS.get(options.kind or "")
             return Match(sheet, row, kind if kind and kind.square else KINDS["matrix"])
     return None
-
-
-def _near_misses(sheets: Sequence[Sheet], options: ReadOptions) -> Iterator[tuple[float, str]]:
-    for header in (row for sheet in sheets for row in sheet.preview[:20] if any(row)):
-        has = f"Its header has {', '.join(repr(shown(h)) for h in header[:20] if h)}"
-        yield sum(map(bool, header)) * 1e-6, f"{has}."
-        for kind in KINDS.values():
-            for layout in kind.layouts:
-                places = _places(kind, layout, header, options)
-                missing = [f for f in layout.required if f not in places]
-                found = len(layout.required) - len(missing)
-                asked = kind.name == options.kind
-                closeness = found - len(missing) / 10 + 5 * asked + len(header) * 1e-6
-                if missing and (found or asked):
-                    needs = f"As {kind.name} it lacks {', '.join(missing)}"
-                    yield closeness, f"{has}. {needs}: name it with --column {missing[0]}=HEADER."
-                elif not missing and kind.field and (odd := _vetoed(layout, header, places)):
-                    cure = f"To ignore that column, add --kind {kind.name}."
-                    yield found, f"{has}. As {kind.name} it has no place for {odd[0]!r}. {cure}"
-
-
-def unrecognised(sheets: Sequence[Sheet], options: ReadOptions, label: str) -> DataError:
-    nearest = max(_near_misses(sheets, options), key=lambda miss: miss[0], default=None)
-    if nearest is None:
-        return DataError(f"{label} is empty: it has no header and no rows.")
-    return DataError(
-        f"{label} has no header that footvote knows. {nearest[1]} The kinds (--kind) are "
-        f"{', '.join(sorted(KINDS))}; a matrix has the same names down and across."
-    )

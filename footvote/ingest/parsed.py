@@ -42,10 +42,10 @@ def accept(parsed: Parsed, options: ReadOptions) -> Parsed:
     if parsed.problems:
         bad = plural(len(parsed.bad_lines), "bad row")
         if not options.skip_bad_rows:
-            raise DataError(
-                f"{label} has {bad}. Correct the file, or leave bad rows out with --skip-bad-rows.",
-                parsed.problems,
-            )
+            cure = "Correct the file, or leave bad rows out with --skip-bad-rows."
+            # How the columns were read is often the cause.
+            causes = [note.text for note in notes if note.topic in ("decisions", "unread")]
+            raise DataError("\n".join([f"{label} has {bad}. {cure}", *causes]), parsed.problems)
         rows = rows[~np.isin(rows["line"], parsed.bad_lines)].reset_index(drop=True)
         listed = "; ".join(str(p).removeprefix(f"{label}, ") for p in parsed.problems[:_SHOWN])
         more = "; ..." * (len(parsed.problems) > _SHOWN)
@@ -55,8 +55,8 @@ def accept(parsed: Parsed, options: ReadOptions) -> Parsed:
         why = "it has a header and no rows"
         if parsed.problems:
             why = "they are bad"
-        elif notes:
-            why = "all were left out. " + " ".join(note.text for note in notes).rstrip(".")
+        elif reasons := [note.text for note in notes if note.topic != "columns"]:
+            why = "all were left out. " + " ".join(reasons).rstrip(".")
         raise DataError(
             f"{label} has no usable rows of {parsed.kind.name}: {why}.", parsed.problems
         )

@@ -1,6 +1,7 @@
 """From a file or a DataFrame to the typed rows of one kind."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -10,21 +11,24 @@ from footvote.core.errors import DataError
 from footvote.core.notes import Note, warning
 from footvote.core.options import choose
 from footvote.core.read_options import ReadOptions
-from footvote.ingest.extras import extras
-from footvote.ingest.headers import IGNORE, Match, recognise, unrecognised
+from footvote.ingest import parts, roles
+from footvote.ingest.extras import extras, kept_columns
+from footvote.ingest.headers import PART, Match, recognise
+from footvote.ingest.near_miss import lacking, unrecognised
 from footvote.ingest.parsed import Parsed
 from footvote.ingest.square import square_rows
 from footvote.kinds import KINDS, Kind
-from footvote.kinds.kind import EXTRAS
+from footvote.kinds.kind import EXTRAS, MissingRoleError
 from footvote.kinds.rules import Rule
-from footvote.reading import delimited, elections, json_tables, typed
+from footvote.reading import delimited, elections, json_tables, typed, workbooks
 from footvote.reading.body import data_rows, warn_if_cut_off, warn_of_subtotals
 from footvote.reading.cells import Cells
 from footvote.reading.encoding import to_utf8
 from footvote.reading.faults import Faults
 from footvote.reading.files import load
-from footvote.reading.header_key import header_key
-from footvote.reading.table import Sheet, Table, shown
+from footvote.reading.profile import Profile
+from footvote.reading.table import Sheet
+from footvote.reading.units import without_units
 
 _DTYPES = {
     "VARCHAR": "str",
@@ -33,7 +37,6 @@ _DTYPES = {
     "BOOLEAN": "bool",
     "TIMESTAMP": "datetime64[us]",
 }
-_OLD_EXCEL = b"\xd0\xcf\x11\xe0"
 
 
 def check_options(options: ReadOptions) -> ReadOptions:
@@ -42,7 +45,7 @@ def check_options(options: ReadOptions) -> ReadOptions:
         choose("kind", options.kind, tuple(KINDS))
     known = {name for kind in KINDS.values() for layout in kind.layouts for name in layout.headers}
     for name in options.column:
-        choose("The name in --column", name, tuple(sorted(known)))
+        choose("The role in --column", name, tuple(sorted({*known, PART})))
     return options
 
 
@@ -65,11 +68,23 @@ def read(
         raise DataError(f"{label} does not fit in this machine's memory. Split it.") from None
 
 
+def _typed(kind: Kind, rows: pd.DataFrame) -> pd.DataFrame:
+    """The kind's columns, in order. Those that the layout did not build are NULL."""
+    rows = rows.reset_index(drop=True)
+    types = {column.name: _DTYPES[column.sql_type] for column in kind.columns} | {"line": "int64"}
+    nothing = np.full(len(rows), -1)
+    columns = {
+        name: rows[name].astype(dtype)  # type: ignore[call-overload]
+        if name in rows
+        else pd.array([], dtype).take(nothing, allow_fill=True)  # type: ignore[call-overload]
+        for name, dtype in types.items()
+    }
+    return pd.DataFrame(columns, copy=False)
+
+
 class _Reader:
     def __init__(self, options: ReadOptions, label: str, keep: tuple[str, ...]) -> None:
         self.options, self.label, self.keep = options, label, keep
-        self.kept: tuple[str, ...] = ()
-        self.unread: tuple[str, ...] = ()
         self.faults = Faults(label)
         self.notes: list[Note] = []
 
@@ -79,18 +94,16 @@ class _Reader:
             return self._table([typed.frame_sheet(source, label)], ())
         content = load(Path(source), label, notes)
         sheets: Iterable[Sheet]
-        if content.is_workbook:
-            sheets = typed.workbook_sheets(content.data, label)
+        if content.is_workbook or content.data.startswith(workbooks.OLD_FORMAT):
+            sheets = workbooks.sheets(content.data, label, notes)
         elif content.data.startswith(b"PAR1"):
             sheets = [typed.parquet_sheet(content.data, label)]
-        elif content.data.startswith(_OLD_EXCEL):
-            raise DataError(f"{label} is an old or encrypted workbook. Save it as .xlsx or CSV.")
         else:
             text = to_utf8(content.data, self.options.encoding, label, notes)
             if elections.is_preflib(text):
-                return self._finish(KINDS["ballots"], elections.preflib(text, self.faults, notes))
+                return self._parsed(KINDS["ballots"], elections.preflib(text, self.faults, notes))
             if elections.is_pabulib(text):
-                return self._finish(KINDS["ballots"], elections.pabulib(text, self.faults, notes))
+                return self._parsed(KINDS["ballots"], elections.pabulib(text, self.faults, notes))
             sheets = (json_tables if json_tables.is_json(text) else delimited).sheets(text, label)
         return self._table(sheets, content.names)
 
@@ -124,84 +137,82 @@ class _Reader:
 
     def _table(self, sheets: Iterable[Sheet], names: tuple[str, ...]) -> Parsed:
         match = self._choose(sheets)
-        kind, layout, options = match.kind, match.layout, self.options
-        table = data_rows(match.sheet.below(match.row), self.faults, self.notes, layout is None)
+        kind, layout = match.kind, match.layout
+        options, label, notes = self.options, self.label, self.notes
+        table = data_rows(match.sheet.below(match.row), self.faults, notes, layout is None)
         if layout is None:
-            return self._finish(kind, square_rows(table, kind, options, self.faults, self.notes))
-        places = self._places(match, table)
-        warn_if_cut_off(table, set(places.values()), self.label, self.notes)
-        cells = Cells(table, places, kind.figures, options, self.faults, self.notes, names)
-        rows = layout.build(cells)
-        spare = {key: i for i, key in enumerate(cells.keys) if key and i not in places.values()}
-        wanted = map(header_key, self.keep) if EXTRAS in kind.columns else ()
-        if kept := {key: spare[key] for key in sorted(wanted) if key in spare}:
-            at = np.searchsorted(table.lines, rows["line"])
-            rows = rows.assign(extras=extras(table, kept).array.take(at))
-        self.kept, self.unread = tuple(kept), tuple(key for key in spare if key not in kept)
-        return self._finish(kind, rows, cells)
+            return self._parsed(kind, square_rows(table, kind, options, self.faults, notes))
+        places = roles.by_header(match, table, options, label, notes)
+        table = without_units(table, places, kind.figures, label, notes)
+        cells = Cells(table, places, kind.figures, options, self.faults, notes, names)
+        roles.by_contents(kind, layout, cells)
+        warn_if_cut_off(table, set(cells.places.values()), label, notes)
+        try:
+            rows = layout.build(cells)
+        except MissingRoleError as error:
+            raise lacking(match, error.role, options, label) from None
+        kept = kept_columns(cells, self.keep) if EXTRAS in kind.columns else {}
+        if kept:
+            rows = rows.assign(extras=extras(kept).array.take(rows.index.to_numpy()))
+        parsed = self._parsed(kind, rows, cells)
+        rows, split_by = self._combine_parts(parsed, cells, list(kept.values()))
+        line = roles.summary(kind, cells, [column.position for column in kept.values()], split_by)
+        unread = (column.key for column in cells.unread if column.key and column.key not in kept)
+        return replace(
+            parsed,
+            rows=rows,
+            notes=(line, *dict.fromkeys(notes)),
+            kept=tuple(kept),
+            unread=tuple(dict.fromkeys(unread)),
+        )
 
-    def _places(self, match: Match, table: Table) -> dict[str, int]:
-        """One column for each field. Where another could have been meant, the run says so."""
-        places = {field: found[0] for field, found in match.places.items()}
-        spare = [i for i, text in enumerate(table.header) if text and i not in places.values()]
-        for field, (first, *others) in match.places.items():
-            header, wanted = table.header[first], self.options.column.get(field, IGNORE)
-            cure = f"--column {field}=HEADER"
-            for other in others:
-                if other not in spare or table.columns[other].equals(table.columns[first]):
-                    continue
-                if header_key(table.header[other]) == header_key(header):
-                    raise DataError(
-                        f"{self.label} has two different columns headed {shown(header)!r}. Rename "
-                        f"one, or choose by exact spelling with {cure}."
-                    )
-                rival = shown(table.header[other])
-                self.notes.append(
-                    Note(f"{self.label}: took {field} from {header!r}, not {rival!r} (see {cure}).")
-                )
-            if spare and wanted != IGNORE and header_key(wanted) != header_key(header):
-                self.notes.append(
-                    warning(f"{self.label} has no column {wanted!r}: took {field} from {header!r}.")
-                )
-        return places
+    def _combine_parts(
+        self, parsed: Parsed, cells: Cells, kept: list[Profile]
+    ) -> tuple[pd.DataFrame, list[int]]:
+        """Bad rows stay as they are, to be listed, and so do those that lack a figure."""
+        kind, rows = parsed.kind, parsed.rows
+        if kind.parts is None:
+            return rows, []
+        aside = rows["line"].isin(parsed.bad_lines)
+        aside |= rows[list(kind.parts.figures)].isna().any(axis=1)
+        combined, split_by = parts.combine(kind, rows[~aside], cells, kept)
+        if not split_by:
+            return rows, []
+        rows = pd.concat([combined, rows[aside]]).sort_values("line", kind="stable")
+        return rows.reset_index(drop=True), split_by
 
-    def _finish(self, kind: Kind, rows: pd.DataFrame, cells: Cells | None = None) -> Parsed:
+    def _parsed(self, kind: Kind, rows: pd.DataFrame, cells: Cells | None = None) -> Parsed:
         asked = KINDS.get(self.options.kind or "")
         if asked and asked.field and kind.field and asked.field != kind.field:
             self.notes.append(warning(f"{self.label} is not {asked.name}: read it as {kind.name}."))
         if len(unreadable := self.faults.lines):
             rows = rows[~np.isin(rows["line"], unreadable)]
-        types = {column.name: _DTYPES[column.sql_type] for column in kind.columns}
-        types["line"] = "int64"
-        rows = rows.reindex(columns=list(types)).astype(types).reset_index(drop=True)
+        rows = _typed(kind, rows)
         for rule in kind.rules:
             self._apply(rule, rows, cells)
-        if kind.figures and kind.field:
+        if kind.field and any(column in kind.figures for column in rows if column != "weight"):
             names = (n for column in kind.name_columns for n in rows[column].dropna().unique())
             warn_of_subtotals(names, self.label, self.notes)
         problems = sorted(dict.fromkeys(self.faults.problems), key=lambda p: p.line or 0)
-        skipped, bad = cells.skipped if cells else 0, self.faults.lines
         return Parsed(
             kind,
             self.label,
             rows,
-            tuple(problems),
-            tuple(self.notes),
-            skipped,
-            len(unreadable),
-            bad,
-            self.kept,
-            self.unread,
+            problems=tuple(problems),
+            notes=tuple(self.notes),
+            skipped=cells.skipped if cells else 0,
+            unreadable=len(unreadable),
+            bad_lines=self.faults.lines,
         )
 
     def _apply(self, rule: Rule, rows: pd.DataFrame, cells: Cells | None) -> None:
         """A bad value is reported under the file's own header, as it was written."""
-        broken, field = rows[rule.broken(rows)], rule.column
+        broken, role = rows[rule.broken(rows)], rule.column
         lines = broken["line"].to_numpy()
-        if cells and cells.has(field):
+        if cells and cells.has(role):
             self.faults.add(
-                lines, cells.header(field), lambda i: cells.raw(field, lines[i]), rule.text
+                lines, cells.header(role), lambda i: cells.raw(role, lines[i]), rule.text
             )
         else:
-            values = broken[field].astype("str").fillna("").tolist()
-            self.faults.add(lines, field, values.__getitem__, rule.text)
+            values = broken[role].astype("str").fillna("").tolist()
+            self.faults.add(lines, role, values.__getitem__, rule.text)

@@ -16,7 +16,7 @@ from footvote.reading.cells import NOT_A_NUMBER, as_names
 from footvote.reading.faults import Faults
 from footvote.reading.figures import Figures, Marks
 from footvote.reading.header_key import header_key
-from footvote.reading.table import Table, is_in, texts
+from footvote.reading.table import Table, check_lengths, is_in, texts
 
 
 def square_rows(
@@ -28,12 +28,14 @@ def square_rows(
         return pd.DataFrame(columns=[*kind.square, "line"])
     header = as_names(texts(table.header)).fillna("").tolist()
     side = _name_column(table, header)
+    check_lengths(table.columns[side], table.lines, label)
     down = as_names(table.columns[side]).fillna("").tolist()
     places = _across(table, header, side, down, faults, notes)
     spelled = {name_key(name): name for name in down}
     across = [spelled.get(name_key(header[i]), header[i]) for i in places]
 
     cells = pa.concat_arrays([table.columns[i] for i in places])
+    check_lengths(cells, np.tile(table.lines, len(places)), label)
     figures = Figures(cells, kind.figures[kind.square[2]])
     row, column = (
         np.tile(np.arange(len(down)), len(places)),
@@ -121,7 +123,8 @@ def _direction(kind: Kind, corner: str, transposed: bool, label: str) -> list[No
     start, end = ("columns", "rows") if transposed else ("rows", "columns")
     way = f"{start} cite {end}" if kind.name == "citations" else f"{start} flow to {end}"
     other = "leave out --transpose" if transposed else "add --transpose"
-    notes = [Note(f"{label}: read as a matrix whose {way}. For the other way round, {other}.")]
+    text = f"{label}: read as a matrix whose {way}. For the other way round, {other}."
+    notes = [Note(text, topic="columns")]
     key = header_key(corner)
     rows_receive = key.startswith("cited") or key in ("to", "tofrom", "destination")
     rows_give = key.startswith("citing") or key in ("from", "fromto", "origin")

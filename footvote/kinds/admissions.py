@@ -1,18 +1,26 @@
 """How many each college admitted and enrolled."""
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 import pandas as pd
 
+from footvote.core.errors import DataError
 from footvote.core.notes import warning
 from footvote.core.schema import Column
 from footvote.core.times import year_in_name
-from footvote.kinds import policy, rules
-from footvote.kinds.kind import COLLEGE, COLLEGE_ID, EXTRAS, YEAR, Kind, Layout
-
-if TYPE_CHECKING:
-    from footvote.reading.cells import Cells
+from footvote.kinds import clues, policy, rules
+from footvote.kinds.kind import (
+    COLLEGE,
+    COLLEGE_ID,
+    EXTRAS,
+    KINDS_OF_STUDENT,
+    YEAR,
+    Kind,
+    Layout,
+    Parts,
+)
+from footvote.reading.cells import Cells
+from footvote.reading.header_key import survey_year
+from footvote.reading.other_figures import MISSING_CODES, has_ipeds_ids, other_figures
 
 IDENTITY = (
     Column("college", "VARCHAR", "The college's name."),
@@ -30,29 +38,55 @@ _FIGURES = {
 }
 
 
-def identity(cells: "Cells", ipeds: bool) -> dict[str, object]:
-    """College, id and year. IPEDS puts the year in the file's name."""
-    year = cells.years("year")
-    if ipeds and not cells.has("year"):
-        if found := next(filter(None, map(year_in_name, cells.file_names)), None):
-            year = np.full(len(year), float(found))
-        else:
+def _year_in_headers(cells: Cells) -> int | None:
+    """A download from the IPEDS Data Center has it there, and may have several."""
+    read = [cells.table.header[cells.position(role)] for role in _FIGURES if cells.has(role)]
+    years = set(filter(None, map(survey_year, read or cells.table.header)))
+    if read and len(years) > 1:
+        raise DataError(
+            f"{cells.label}: {read[0]!r} and {read[1]!r} are of different years. Choose one year "
+            "with --column admitted=HEADER and --column enrolled=HEADER."
+        )
+    return max(years, default=None)
+
+
+def identity(cells: Cells, ipeds: bool) -> dict[str, object]:
+    """College, id and year. IPEDS puts the year in the file's name, or in its headers."""
+    year, found = cells.years("year"), _year_in_headers(cells)
+    if ipeds and not found and not cells.has("year"):
+        found = next(filter(None, map(year_in_name, cells.file_names)), None)
+        if not found:
             cells.notes.append(
                 warning(f"{cells.label} has no year in its name, so any dated figures outrank it.")
             )
+    if found and not cells.has("year"):
+        year = np.full(len(year), float(found))
     return {"college": cells.text("college"), "id": cells.ids("id"), "year": year}
 
 
-def _build(cells: "Cells") -> pd.DataFrame:
+def _build(cells: Cells) -> pd.DataFrame:
     admitted, enrolled = cells.numbers("admitted"), cells.numbers("enrolled")
-    cells.skip(np.isnan(admitted + enrolled))
-    return cells.frame(
-        **identity(cells, ipeds=cells.key("admitted") == "admssn"),
-        admitted=admitted,
-        enrolled=enrolled,
-        attributes=cells.other_figures(),
+    coded = has_ipeds_ids(cells) | (admitted == enrolled)
+    admitted, enrolled = (
+        np.where(coded & np.isin(figure, MISSING_CODES), np.nan, figure)
+        for figure in (admitted, enrolled)
     )
+    if "appdate" in cells.keys:
+        cells.notes.append(
+            warning(
+                f"{cells.label} is from before 2014, when a college could report the autumn before "
+                "(APPDATE). All its figures are taken as of the file's year."
+            )
+        )
+    who = identity(cells, ipeds=cells.key("admitted") == "admssn")
+    # Such a row stays, so that a run can say that the college's figure is missing, not its name.
+    unreported = cells.count_skipped(np.isnan(admitted + enrolled))
+    nameless = pd.DataFrame(who)[["college", "id"]].isna().all(axis=1).to_numpy()
+    cells.leave_out(unreported & (nameless | unreported.all()))
+    return cells.frame(**who, admitted=admitted, enrolled=enrolled, attributes=other_figures(cells))
 
+
+_YEAR_CLUE = clues.year("college", "id")
 
 ADMISSIONS = Kind(
     name="admissions",
@@ -65,8 +99,10 @@ ADMISSIONS = Kind(
         EXTRAS,
     ),
     layouts=(
-        Layout(_build, {"college": _NAME, **_FIGURES}, {"id": COLLEGE_ID, "year": YEAR}),
-        Layout(_build, {"id": COLLEGE_ID, **_FIGURES}, {"year": YEAR}),
+        Layout(
+            _build, {"college": _NAME, **_FIGURES}, {"id": COLLEGE_ID, "year": YEAR}, (_YEAR_CLUE,)
+        ),
+        Layout(_build, {"id": COLLEGE_ID, **_FIGURES}, {"year": YEAR}, (_YEAR_CLUE,)),
     ),
     figures={"admitted": "whole", "enrolled": "whole"},
     rules=(
@@ -77,5 +113,6 @@ ADMISSIONS = Kind(
         rules.whole("enrolled"),
         rules.at_most("enrolled", "admitted", "enrolled must not be more than admitted"),
     ),
+    parts=Parts(("college", "id", "year"), tuple(_FIGURES), KINDS_OF_STUDENT, has_namesakes=True),
     name_columns=("college",),
 )

@@ -1,22 +1,18 @@
 """Other names for the same alternative."""
 
-from typing import TYPE_CHECKING
-
 import pandas as pd
 
 from footvote.core.schema import Column
 from footvote.kinds import policy, rules
 from footvote.kinds.kind import COLLEGE, Kind, Layout
-
-if TYPE_CHECKING:
-    from footvote.reading.cells import Cells
+from footvote.reading.cells import Cells
 
 
-def _build(cells: "Cells") -> pd.DataFrame:
+def _build(cells: Cells) -> pd.DataFrame:
     # An apostrophe keeps a spreadsheet from running a name as a formula. It is not in the name.
     alias, name = (
-        cells.text(field).str.replace(r"^'('*[=+\-@\t\r])", r"\1", regex=True)
-        for field in ("alias", "name")
+        cells.text(role).str.replace(r"^'('*[=+\-@\t\r])", r"\1", regex=True)
+        for role in ("alias", "name")
     )
     cells.skip(name.isna().to_numpy(), "with no name")
     return cells.frame(alias=alias, name=name)

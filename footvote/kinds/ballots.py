@@ -1,7 +1,5 @@
 """Candidates: a ballot hands the voice of each candidate it omits to those that it approves."""
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 import pandas as pd
 from scipy.sparse import csr_array
@@ -10,24 +8,11 @@ from footvote.core import limits
 from footvote.core.errors import DataError
 from footvote.core.notes import Note, plural, warning
 from footvote.core.schema import Column
-from footvote.kinds import decisions, policy, rules
-from footvote.kinds.kind import Field, Kind, Layout
+from footvote.kinds import policy, rules
+from footvote.kinds.ballot_tables import LAYOUTS
+from footvote.kinds.kind import Field, Kind
 from footvote.kinds.reduction import Period, Reduction, numbered
 from rank_math.types import Evidence, Floats, Ints, Records
-
-if TYPE_CHECKING:
-    from footvote.reading.cells import Cells
-
-
-def _build(cells: "Cells") -> pd.DataFrame:
-    voter = cells.ids("voter")
-    cells.refuse(voter.isna().to_numpy(), "voter", "must not be blank")
-    if cells.has("approved"):
-        approved = cells.convert("approved", decisions.answer, "must be yes, no or blank")
-        voter = voter.where(approved == 1)
-    candidate = cells.text("candidate")
-    cells.skip(candidate.isna().to_numpy(), "with no candidate")
-    return cells.frame(voter=voter, candidate=candidate, ballots=voter.notna())
 
 
 def _distinct(rows: pd.DataFrame, candidate: Ints) -> tuple[list[tuple[int, ...]], Floats, int]:
@@ -94,18 +79,7 @@ BALLOTS = Kind(
         Column("candidate", "VARCHAR", "A candidate that the voter approves."),
         Column("ballots", "DOUBLE", "How many identical ballots this voter stands for."),
     ),
-    layouts=(
-        Layout(
-            _build,
-            {
-                "voter": "voterid ballot ballotid",
-                "candidate": "candidatename candidateid project projectid option alternative",
-            },
-            {"approved": "approve approves approval vote"},
-            # Ranked or scored ballots are not approvals.
-            veto="^(rank|ranking|preference|position|points|score|rating|weight|count)$",
-        ),
-    ),
+    layouts=LAYOUTS,
     rules=(rules.present("candidate"), rules.not_negative("ballots")),
     field=Field("ballots", "candidate", "candidates", "approval rate", "ballot"),
     name_columns=("candidate",),

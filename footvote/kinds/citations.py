@@ -1,24 +1,43 @@
 """Journals: a citation is a vote for the cited journal, and a self-citation stays at home."""
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 import pandas as pd
 
+from footvote.core.notes import Note
 from footvote.core.schema import Column
-from footvote.kinds import policy, rules
-from footvote.kinds.kind import Field, Kind, Layout
+from footvote.kinds import clues, policy, rules
+from footvote.kinds.kind import Clue, Field, Kind, Layout, Parts, Verdict, words
 from footvote.kinds.reduction import Period, Reduction, flows, outflows, without_outflow
+from footvote.reading.cells import Cells, name_keys
+from footvote.reading.profile import Profile, firsts, grouped
 from rank_math.types import Evidence
 
-if TYPE_CHECKING:
-    from footvote.reading.cells import Cells
 
-
-def _build(cells: "Cells") -> pd.DataFrame:
+def _build(cells: Cells) -> pd.DataFrame:
+    names = {role: cells.text(role) for role in ("citing", "cited")}
+    if not cells.has("count"):
+        return _one_a_row(cells, cells.frame(**names))
     count = cells.numbers("count")
     cells.skip(np.isnan(count))
-    return cells.frame(citing=cells.text("citing"), cited=cells.text("cited"), count=count)
+    return cells.frame(**names, count=count)
+
+
+def _one_a_row(cells: Cells, rows: pd.DataFrame) -> pd.DataFrame:
+    cells.notes.append(Note(f"{cells.label}: with no count, each row is one citation."))
+    # A row that lacks a name stays alone, to be refused.
+    alone = rows["line"].where(rows.isna().any(axis=1))
+    pairs = grouped(name_keys(rows["citing"]), name_keys(rows["cited"]), alone)
+    return rows.iloc[firsts(pairs)].assign(count=np.bincount(pairs))
+
+
+def _count(cells: Cells, column: Profile) -> Verdict:
+    pairs = cells.groups("citing", "cited")
+    if verdict := clues.tally(column, pairs, bare=True):
+        return verdict
+    # Tallies by year or by subject repeat their pairs, but only once for each.
+    others = (other for other in cells.unread if other is not column and len(other.sample))
+    few = [other.codes for other in others if len(other.values) * 4 <= len(pairs)]
+    return clues.tally(column, grouped(pairs, *few), bare=True) and "likely"
 
 
 def _reduce(rows: pd.DataFrame, period: Period) -> Reduction:
@@ -39,13 +58,12 @@ CITATIONS = Kind(
     layouts=(
         Layout(
             _build,
-            {
-                "citing": "citingjournal journalciting citer",
-                "cited": "citedjournal journalcited",
-                "count": "counts citations cites references n number frequency weight",
-            },
+            {"citing": "citingjournal journalciting citer", "cited": "citedjournal journalcited"},
+            {"count": "counts citations cites references n number frequency weight"},
+            (Clue("count", _count, "how many citations", "each row counts as one", stops=True),),
         ),
     ),
+    parts=Parts(("citing", "cited"), ("count",), words("year yr volume issue")),
     square=("citing", "cited", "count"),
     figures={"count": "count"},
     rules=(rules.present("citing"), rules.present("cited"), rules.not_negative("count")),

@@ -1,35 +1,43 @@
 """How many students declined one college for another."""
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 import pandas as pd
 
 from footvote.core.schema import Column
-from footvote.kinds import policy, rules
-from footvote.kinds.kind import COHORT, COLLEGE_STEMS, COLLEGES, EXTRAS, Kind, Layout, sided
-
-if TYPE_CHECKING:
-    from footvote.reading.cells import Cells
+from footvote.kinds import clues, policy, rules
+from footvote.kinds.kind import (
+    COHORT,
+    COLLEGE_STEMS,
+    COLLEGES,
+    EXTRAS,
+    GROUPS_OF_STUDENTS,
+    Kind,
+    Layout,
+    Parts,
+    sided,
+)
+from footvote.reading.cells import Cells
 
 _CHOSE = "chose chosen count wins students"
 
 
-def _long(cells: "Cells") -> pd.DataFrame:
+def _long(cells: Cells) -> pd.DataFrame:
     count = cells.numbers("count")
     cells.skip(np.isnan(count))
-    return cells.frame(declined=cells.text("declined"), chosen=cells.text("chosen"), count=count)
+    names = {role: cells.text(role) for role in ("declined", "chosen")}
+    return cells.frame(**names, count=count, year=cells.years("year"))
 
 
-def _wide(cells: "Cells") -> pd.DataFrame:
+def _wide(cells: Cells) -> pd.DataFrame:
     a, b = cells.text("college_a"), cells.text("college_b")
     chose_a, chose_b = cells.numbers("chose_a"), cells.numbers("chose_b")
     cells.skip(np.isnan(chose_a + chose_b))
-    for field, values in (("chose_a", chose_a), ("chose_b", chose_b)):
-        cells.refuse(values < 0, field, "must not be negative")
+    for role, values in (("chose_a", chose_a), ("chose_b", chose_b)):
+        cells.refuse(values < 0, role, "must not be negative")
+    year = cells.years("year")
     sides = [
-        cells.frame(declined=b, chosen=a, count=chose_a),
-        cells.frame(declined=a, chosen=b, count=chose_b),
+        cells.frame(declined=b, chosen=a, count=chose_a, year=year),
+        cells.frame(declined=a, chosen=b, count=chose_b, year=year),
     ]
     return pd.concat(sides).sort_values("line", kind="stable")
 
@@ -50,8 +58,9 @@ COUNTS = Kind(
             {
                 "declined": "declinedcollege collegedeclined declinedschool turneddown",
                 "chosen": "chosencollege collegechosen chosenschool chose enrolledat attended",
-                "count": "counts students numberofstudents n number frequency",
+                "count": "counts students numberofstudents n number frequency freq",
             },
+            clues=(clues.year("declined", "chosen"),),
         ),
         Layout(
             _wide,
@@ -61,6 +70,7 @@ COUNTS = Kind(
                 "chose_a": sided(_CHOSE, "a"),
                 "chose_b": sided(_CHOSE, "b"),
             },
+            clues=(clues.year("college_a", "college_b"),),
         ),
     ),
     figures={"count": "count", "chose_a": "count", "chose_b": "count"},
@@ -70,6 +80,7 @@ COUNTS = Kind(
         rules.differ("chosen", "declined", "college"),
         rules.not_negative("count"),
     ),
+    parts=Parts(("declined", "chosen", "year"), ("count",), GROUPS_OF_STUDENTS),
     field=COLLEGES,
     name_columns=("declined", "chosen"),
 )

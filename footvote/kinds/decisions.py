@@ -1,6 +1,10 @@
 """Yes and no, and admissions decisions, as people write them."""
 
 import re
+from typing import Literal, TypeAlias
+
+# As --decision names them. `not-admitted` is neither outcome.
+Meaning: TypeAlias = Literal["admitted", "rejected", "not-admitted"]
 
 _YES = "yes|y|true|t|1|1.0|x|✓|✔|☑|✅|ja|oui|si|sí"
 _NO = "no|n|false|f|0|0.0|✗|✘|☐|❌|nein|non"
@@ -23,7 +27,9 @@ _ASIDES = re.compile(
     rf"rolling|with (?:a )?(?:scholarship|honors|aid)|(?:off|from) (?:the )?{_WAITLIST})\b"
 )
 _STEPS = {
-    "refused": r"not (?:admitted|accepted|offered)|no offer|rejected|reject|rejection|denied|deny",
+    "unsaid": r"not (?:admitted|accepted|offered)|no offer",
+    "rejected": r"rejected|reject|rejection|denied|deny|denial",
+    "withdrawn": r"withdrawn|withdrew|withdraw|withdrawal",
     "admitted": rf"admitted|admit|accepted|accept|acceptance|offered|offer|{_ENROLLED}",
     "waiting": rf"{_WAITLIST}|deferred|defer|pending|applied|incomplete|no decision",
 }
@@ -42,17 +48,34 @@ def enrolment(text: str) -> bool | None:
     return _ENROLMENTS.get(plain(text).rstrip(".!"))
 
 
-def admission(text: str) -> bool | None:
-    """Whether a decision ends in admission. None unless every word of it is understood."""
+def _words(text: str) -> str:
+    return _ASIDES.sub(" ", plain(re.sub(r"[-_,;:/>→().!+&]|\b(?:then|and)\b", " ", text.lower())))
+
+
+def meaning(text: str) -> Meaning | None:
+    """How an application ended. None unless every word of it is understood.
+
+    A plain "no" is not a rejection: the student may be waiting, or have withdrawn.
+    """
     if (said := answer(text)) is not None:
-        return said
-    words = _ASIDES.sub(" ", plain(re.sub(r"[-_,;:/>→().!+&]|\b(?:then|and)\b", " ", text.lower())))
+        return "admitted" if said else "not-admitted"
+    words = _words(text)
     steps = [match.lastgroup for match in _STEP.finditer(words)]
     if not steps or _STEP.sub("", words).strip():
         return None
     if "admitted" not in steps:
-        return False
+        return "rejected" if steps[-1] == "rejected" else "not-admitted"
     # "Accepted, waitlist" may be a place on the list, and "waitlist offer" certainly is.
-    if "refused" in steps or steps[-1] != "admitted" or re.search(rf"{_WAITLIST} offer", words):
-        return None
-    return True
+    unclear = {"unsaid", "rejected", "withdrawn"} & set(steps) or steps[-1] != "admitted"
+    return None if unclear or re.search(rf"{_WAITLIST} offer", words) else "admitted"
+
+
+def guess(text: str) -> Meaning:
+    """What to suggest for a decision that is not understood. It is never acted on."""
+    words = _words(text)
+    steps = [match.lastgroup for match in _STEP.finditer(words)]
+    if re.search(rf"\b(?:not|no|rescinded|revoked)\b|{_WAITLIST} offer", words):
+        return "not-admitted"
+    if steps[-1:] == ["rejected"]:
+        return "rejected"
+    return "admitted" if "admitted" in steps and steps[-1] != "waiting" else "not-admitted"

@@ -1,19 +1,38 @@
 """The names behind colleges' ids."""
 
-from typing import TYPE_CHECKING
+import re
 
 import pandas as pd
 
 from footvote.core.schema import Column
 from footvote.kinds import policy, rules
 from footvote.kinds.kind import COLLEGE, COLLEGE_ID, LIKE_ADMISSIONS, Kind, Layout
+from footvote.reading import dates
+from footvote.reading.cells import Cells
+from footvote.reading.numbers import is_blank
 
-if TYPE_CHECKING:
-    from footvote.reading.cells import Cells
+
+def _build(cells: Cells) -> pd.DataFrame:
+    ids, new_id = cells.ids("id"), cells.text("new_id")
+    # A directory of several years has each college once a year.
+    year = pd.Series(cells.profile("year").mapped(dates.year)) if cells.has("year") else None
+    if year is not None:
+        cells.leave_out((year < year.groupby(ids).transform("max")).to_numpy())
+    return cells.frame(
+        id=ids,
+        **{role: cells.text(role) for role in ("name", "city", "state")},
+        other_names=cells.text("other_names").map(_other_names, na_action="ignore"),
+        new_id=new_id.str.removesuffix(".0").mask(new_id.str.startswith("-")),
+    )
 
 
-def _build(cells: "Cells") -> pd.DataFrame:
-    return cells.frame(id=cells.ids("id"), **{f: cells.text(f) for f in ("name", "city", "state")})
+def _other_names(text: str) -> str | None:
+    """Colleges part theirs as they please. A comma may also be inside a name."""
+    parts = re.split(r"[|;]|\s{2,}|\s/\s", text)
+    if len(parts) == 1:
+        parts = re.split(r",(?!\s*(?:inc|llc)\b)", text, flags=re.I)
+    names = [part.strip(" ,") for part in parts]
+    return "|".join(name for name in names if not is_blank(name) and name[0] != "-") or None
 
 
 DIRECTORY = Kind(
@@ -31,7 +50,13 @@ DIRECTORY = Kind(
         Layout(
             _build,
             {"id": COLLEGE_ID, "name": f"college {COLLEGE}"},
-            {"city": "town", "state": "stabbr stateabbreviation"},
+            {
+                "city": "town citylocationofinstitution",
+                "state": "stabbr stateabbreviation stateabbr",
+                "other_names": "ialias instalias institutionnamealias",
+                "new_id": "",
+                "year": "",
+            },
             veto=LIKE_ADMISSIONS,
         ),
     ),

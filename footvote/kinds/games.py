@@ -1,7 +1,5 @@
 """Teams, players and models: each game hands the opponent its share of the points."""
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 import pandas as pd
 from scipy.sparse import csr_array
@@ -9,34 +7,17 @@ from scipy.sparse import csr_array
 from footvote.core.errors import DataError
 from footvote.core.notes import Note, plural
 from footvote.core.schema import Column
-from footvote.kinds import outcomes, policy, rules
-from footvote.kinds.kind import EXTRAS, Field, Kind, Layout, sided
+from footvote.kinds import policy, rules
+from footvote.kinds.game_tables import LAYOUTS
+from footvote.kinds.kind import EXTRAS, Field, Kind
 from footvote.kinds.reduction import Period, Reduction, numbered, problems, refuse_self_matches
 from rank_math.types import Evidence, Floats, Records
-
-if TYPE_CHECKING:
-    from footvote.reading.cells import Cells
 
 # After this many half-lives a game weighs a trillionth, and would only strain the solver.
 _FADED = 40
 
 
-def _build(cells: "Cells") -> pd.DataFrame:
-    a, b = cells.numbers("score_a"), cells.numbers("score_b")
-    share = np.divide(a, a + b, out=np.full(len(a), 0.5), where=a + b != 0)
-    if cells.has("winner"):
-        share = outcomes.shares(cells, share)
-    cells.skip(np.isnan(share), "with no result yet")
-    teams = {side: cells.text(side) for side in ("team_a", "team_b")}
-    return cells.frame(**teams, score_a=a, score_b=b, share_a=share, date=cells.dates("date"))
-
-
-def _winner_first(cells: "Cells") -> pd.DataFrame:
-    teams = {"team_a": cells.text("winner"), "team_b": cells.text("loser")}
-    return cells.frame(**teams, score_a=np.nan, score_b=np.nan, share_a=1, date=cells.dates("date"))
-
-
-def _weights(rows: pd.DataFrame, period: Period) -> tuple[Floats, list[Note]]:
+def _fading(rows: pd.DataFrame, count: Floats, period: Period) -> tuple[Floats, list[Note]]:
     if period == Period():
         return np.ones(len(rows)), []
     days = pd.to_datetime(rows["date"])
@@ -56,7 +37,7 @@ def _weights(rows: pd.DataFrame, period: Period) -> tuple[Floats, list[Note]]:
         )
     weights, last = np.asarray(inside, dtype=float), days[inside].max()
     text = (
-        f"Counted {inside.sum():,} of {plural(len(rows), 'game')}, from "
+        f"Counted {count[inside].sum():,.0f} of {plural(count.sum(), 'game')}, from "
         f"{days[inside].min():%Y-%m-%d} to {last:%Y-%m-%d}."
     )
     if period.half_life:
@@ -69,7 +50,11 @@ def _weights(rows: pd.DataFrame, period: Period) -> tuple[Floats, list[Note]]:
 def _reduce(rows: pd.DataFrame, period: Period) -> Reduction:
     refuse_self_matches(rows, "team_a", "team_b", "team")
     names, (a, b) = numbered(rows, "team_a", "team_b")
-    weights, notes = _weights(rows, period)
+    count, weights = (rows[column].fillna(1).to_numpy(float) for column in ("count", "weight"))
+    fading, notes = _fading(rows, count, period)
+    weights = weights * fading
+    if not (weights * count).any():
+        raise DataError("No game counts: each has a count or a weight of 0.")
     share = rows["share_a"].to_numpy(float)
     games = pd.DataFrame(
         {
@@ -79,9 +64,10 @@ def _reduce(rows: pd.DataFrame, period: Period) -> Reduction:
             "weight": weights,
         }
     )
-    alike = games[weights > 0].groupby(list(games)).size().reset_index(name="copies")
+    counted = games.assign(copies=count)[weights * count > 0]
+    alike = counted.groupby(list(games))["copies"].sum().reset_index()
     low, high, share, weights, copies = (alike[column].to_numpy() for column in alike)
-    # Fading scales what a game says, not how many games there were.
+    # A weight scales what a game says, not how many games there were.
     amount = np.concatenate([weights * (1 - share), weights * share])
     some = amount > 0
     records = Records(
@@ -95,23 +81,17 @@ def _reduce(rows: pd.DataFrame, period: Period) -> Reduction:
     played = np.bincount(low, weights * copies, n) + np.bincount(high, weights * copies, n)
     left = np.bincount(records.source, records.amount * copies[records.record], n).astype(float)
     evidence = Evidence(csr_array((n, n)), played.max() - left, left, "games", records=records)
-    idle = ("no_games", "None of its games counts in the chosen period.")
+    idle = (
+        "no_games",
+        "None of its games counts" + " in the chosen period" * (period != Period()) + ".",
+    )
     return Reduction(names, evidence, {names[i]: idle for i in np.flatnonzero(played == 0)}, notes)
 
 
-def _layouts(team_a: str, team_b: str, score_a: str, score_b: str) -> list[Layout]:
-    teams, scores = {"team_a": team_a, "team_b": team_b}, {"score_a": score_a, "score_b": score_b}
-    winner = {"winner": "winner winningteam ftr result outcome res"}
-    return [
-        Layout(_build, teams | scores, winner | _DATE, veto=_TALLIES, own_names=False),
-        Layout(_build, teams | winner, _DATE, veto=_TALLIES, own_names=False),
-    ]
+def _same_team(rows: pd.DataFrame) -> rules.Series:
+    namesakes = (rows["id_a"] != rows["id_b"]) & rows["id_a"].notna() & rows["id_b"].notna()
+    return ((rows["team_a"] == rows["team_b"]) & ~namesakes).astype(float)
 
-
-_DATE = {"date": "date gamedate matchdate datetime timestamp tstamp playedon playedat"}
-# Each row is one game. A row that stands for several must not pass for one.
-_TALLIES = "^(count|games|weight|frequency)$"
-_TEAMS, _SCORES = "team model player", "score goals points pts runs"
 
 GAMES = Kind(
     name="games",
@@ -129,32 +109,21 @@ GAMES = Kind(
         Column("id_a", "VARCHAR", "The file's id for team_a, which tells namesakes apart."),
         Column("id_b", "VARCHAR", "Its id for team_b."),
     ),
-    # Home and away scores never pair with numbered teams: either might be listed first.
-    layouts=(
-        *_layouts(
-            "hometeam home hometeamname",
-            "awayteam away awayteamname visitor visitingteam visitorteam",
-            "homescore homegoals homepoints homepts hometeamscore scorehome fthg hg",
-            "awayscore awaygoals awaypoints awaypts awayteamscore scoreaway ftag ag visitorscore",
-        ),
-        *_layouts(
-            f"{sided(_TEAMS, 'a')} left white",
-            f"{sided(_TEAMS, 'b')} right black",
-            f"{sided(_SCORES, 'a')} team1score teamascore leftscore",
-            f"{sided(_SCORES, 'b')} team2score teambscore rightscore",
-        ),
-        Layout(
-            _winner_first,
-            {"winner": "winnername winningteam", "loser": "losername losingteam"},
-            _DATE,
-            veto=f"{_TALLIES}|^(n|wins|students|tie|draw)$",
-        ),
-    ),
-    figures={"score_a": "count", "score_b": "count"},
+    layouts=LAYOUTS,
+    figures={
+        **dict.fromkeys(("score_a", "score_b", "margin"), "count"),
+        **dict.fromkeys(("count", "wins_a", "wins_b", "ties"), "whole"),
+        "weight": "amount",
+    },
     rules=(
         rules.present("team_a"),
         rules.present("team_b"),
-        rules.differ("team_b", "team_a", "team"),
+        rules.zero(
+            "team_b", "team_b_is_team_a", _same_team, "a team cannot be matched against itself"
+        ),
+        rules.not_negative("count"),
+        rules.whole("count"),
+        rules.not_negative("weight"),
         rules.not_negative("score_a"),
         rules.not_negative("score_b"),
     ),

@@ -1,19 +1,25 @@
 """The share of the students admitted to two colleges who chose the first."""
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 import pandas as pd
 
 from footvote.core.errors import DataError
 from footvote.core.notes import plural, warning
 from footvote.core.schema import Column
-from footvote.kinds import policy, rules
-from footvote.kinds.kind import COHORT, COLLEGE_STEMS, COLLEGES, EXTRAS, Kind, Layout, sided
+from footvote.kinds import clues, policy, rules
+from footvote.kinds.kind import (
+    COHORT,
+    COLLEGE_STEMS,
+    COLLEGES,
+    EXTRAS,
+    GROUPS_OF_STUDENTS,
+    Kind,
+    Layout,
+    Parts,
+    sided,
+)
+from footvote.reading.cells import Cells
 from rank_math.types import Floats
-
-if TYPE_CHECKING:
-    from footvote.reading.cells import Cells
 
 _NUMBER = r"(?:\d{1,3}(?:[.,]\d{1,20})?|[.,]\d{1,20})\s?%?"
 _RANGE = (
@@ -30,7 +36,7 @@ def _bound(words: str, short: str) -> str:
     return " ".join(f"{stem}a {stem}" for stem in stems)
 
 
-def _rates(cells: "Cells") -> tuple[Floats, Floats, Floats]:
+def _rates(cells: Cells) -> tuple[Floats, Floats, Floats]:
     """Share and bounds. Their units differ only if more shares then lie within their bounds."""
     (share,), share_unit = cells.rates("share_a")
     (lower, upper), bound_unit = cells.rates("lower", "upper")
@@ -41,7 +47,7 @@ def _rates(cells: "Cells") -> tuple[Floats, Floats, Floats]:
     return share, lower, upper
 
 
-def _build(cells: "Cells") -> pd.DataFrame:
+def _build(cells: Cells) -> pd.DataFrame:
     if not (cells.has("lower") or cells.has("upper")):
         if cells.has("interval"):
             cells.split("interval", _RANGE, "must be an interval, such as 51.2% - 60.7%")
@@ -77,6 +83,7 @@ def _build(cells: "Cells") -> pd.DataFrame:
         upper=upper,
         sample_size=size,
         confidence=cells.rates("confidence", own_unit=True)[0][0],
+        year=cells.years("year"),
     )
 
 
@@ -124,6 +131,7 @@ MATCHUPS = Kind(
                 "sample_size": "n sample respondents students responses surveysize",
                 "confidence": "confidencelevel conflevel",
             },
+            (clues.year("college_a", "college_b"),),
         ),
     ),
     figures={
@@ -141,6 +149,7 @@ MATCHUPS = Kind(
         rules.between("sample_size", 0, None, "must be above 0", strict=True),
         rules.between("confidence", 0.5, 1, "must be between 50% and 100%", strict=True),
     ),
+    parts=Parts(("college_a", "college_b", "year"), (), GROUPS_OF_STUDENTS),
     field=COLLEGES,
     name_columns=("college_a", "college_b"),
 )

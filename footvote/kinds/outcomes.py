@@ -1,24 +1,34 @@
 """Who won a game, from a column that holds a side, a name or a tie."""
 
-from typing import TYPE_CHECKING
+import shlex
 
 import numpy as np
 import pandas as pd
 
 from footvote.core.name_key import name_key
+from footvote.kinds import decisions
+from footvote.reading.cells import Cells, name_keys
+from footvote.reading.table import TYPED
 from rank_math.types import Floats
-
-if TYPE_CHECKING:
-    from footvote.reading.cells import Cells
 
 _TIES = "tie tied draw drawn d t x tiebothbad bothbad tiebothgood bothgood ½-½ 1/2-1/2 0.5-0.5"
 _FIRST = "modela teama playera model1 team1 player1 1 home h homewin hometeam white 1-0"
 _SECOND = "modelb teamb playerb model2 team2 player2 2 b away awaywin awayteam visitor black 0-1"
+_TIE_KEYS = frozenset(map(name_key, _TIES.split()))
+_DECIDED = {"win", "won", "w", "decisive", "victory"}
+_POINTS = {
+    "1": 1.0,
+    "1.0": 1.0,
+    "0": 0.0,
+    "0.0": 0.0,
+    **dict.fromkeys(("0.5", "0,5", ".5", "½"), 0.5),
+}
+_NEGATIVE = r"[-−–]\s*[.,]?\d"
 _UNPLAYED = {"na", "nan", "null", "tbd", "-", "–", "—", "."}
 _RULE = "must be one of the two names, a side (such as model_a, left or H) or a tie"
 
 
-def _words(cells: "Cells", winners: set[str]) -> dict[str, float]:
+def _words(cells: Cells, winners: set[str]) -> dict[str, float]:
     """The first side's share of the points, for each word that names no team."""
     first, second = cells.key("team_a"), cells.key("team_b")
     words = {
@@ -37,20 +47,64 @@ def _words(cells: "Cells", winners: set[str]) -> dict[str, float]:
     return words | {name_key(first): 1.0, name_key(second): 0.0}
 
 
-def _keys(cells: "Cells", field: str) -> "pd.Series[str]":
-    text = cells.text(field)
-    return text.map({name: name_key(name) for name in text.dropna().unique()}).astype("str")
+def _scored(text: str) -> float | None:
+    return _POINTS.get(text.removeprefix(TYPED))
 
 
-def shares(cells: "Cells", by_score: Floats) -> Floats:
+def is_margin(cells: Cells, difference: Floats) -> bool:
+    """Whether the column taken for the winner only repeats the difference of the scores."""
+    column = cells.profile("winner")
+    if not column.is_numeric:
+        return False
+    both = ~np.isnan(difference) & ~column.blank
+    given, difference = column.numbers[both], difference[both]
+    forms = (difference, -difference, abs(difference))
+    return bool(both.any()) and any(np.isclose(given, form).mean() >= 0.9 for form in forms)
+
+
+def _rule(cells: Cells, unknown: "pd.Series[str]") -> str:
+    """Numbers could be read in several ways, so the user says which."""
+    header = cells.header("winner")
+    if unknown.str.match(_NEGATIVE).any():
+        flag = shlex.quote(f"margin={header}")
+        return f"{_RULE}; if above 0 the first side won and below 0 it lost, add --column {flag}"
+    if (unknown == "0").any():
+        flag = shlex.quote(f"won_a={header}")
+        return f"{_RULE}; if 1 is a win for the first side and 0 a loss, add --column {flag}"
+    return _RULE
+
+
+def shares(cells: Cells, by_score: Floats) -> Floats:
     """The first side's share where the scores give none. NaN for a game not yet played."""
-    a, b, winner = (_keys(cells, field) for field in ("team_a", "team_b", "winner"))
+    written = cells.text("winner")
+    a, b, winner = (name_keys(cells.text(role)) for role in ("team_a", "team_b", "winner"))
+    # The form in which names are compared drops the minus of `-1`.
+    winner = winner.mask(written.str.match(_NEGATIVE), written)
     teams = {*a.dropna().unique(), *b.dropna().unique()}
     # A team called "A" or "Draw" is never taken for a side or a tie.
     words = _words(cells, set(winner.dropna().unique()) - teams)
     worded = winner.map({w: s for w, s in words.items() if w not in teams}).to_numpy(float)
+    column = cells.profile("winner")
+    points = column.mapped(_scored)
+    # A half shows that 1 and 0 are the first side's points, as in chess.
+    if (points == 0.5).any() and not np.isnan(points[~column.blank]).any():
+        worded = points
     share = np.where(winner == a, 1.0, np.where(winner == b, 0.0, worded))
+    share = np.where((winner == a) & (a == b), np.nan, share)
     said = (winner.notna() & ~winner.isin(_UNPLAYED - teams)).to_numpy()
-    cells.refuse(said & np.isnan(share) & np.isnan(by_score), "winner", _RULE)
-    cells.refuse((share - 0.5) * (by_score - 0.5) < 0, "winner", "contradicts the scores")
+    unknown = said & np.isnan(share) & np.isnan(by_score)
+    cells.refuse(unknown, "winner", _rule(cells, written[unknown]))
+    cure = "(to go by the scores alone, add --column winner=none)"
+    cells.refuse((share - 0.5) * (by_score - 0.5) < 0, "winner", f"contradicts the scores {cure}")
     return np.where(np.isnan(by_score), share, by_score)
+
+
+def tie(text: str) -> bool | None:
+    """A yes or a no, or a result in words, such as `draw` or `win`."""
+    if (said := decisions.answer(text)) is not None:
+        return said
+    return True if is_tie_word(text) else False if text.casefold() in _DECIDED else None
+
+
+def is_tie_word(text: str) -> bool:
+    return len(text) > 1 and name_key(text) in _TIE_KEYS

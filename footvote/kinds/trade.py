@@ -1,7 +1,5 @@
 """Countries: what a country does not export stays at home."""
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 import pandas as pd
 
@@ -9,7 +7,7 @@ from footvote.core.errors import DataError
 from footvote.core.notes import warning
 from footvote.core.schema import Column
 from footvote.kinds import policy, rules
-from footvote.kinds.kind import Field, Kind, Layout
+from footvote.kinds.kind import Field, Kind, Layout, Parts, words
 from footvote.kinds.reduction import (
     Period,
     Reduction,
@@ -19,13 +17,17 @@ from footvote.kinds.reduction import (
     refuse_self_matches,
     without_outflow,
 )
+from footvote.reading.cells import Cells
 from rank_math.types import Evidence
 
-if TYPE_CHECKING:
-    from footvote.reading.cells import Cells
+EXPORTER = "exportingcountry origin"
+PRODUCTION = "exporterproduction output exportergdp gdpexporter gdp"
+_PRODUCTS = words(
+    "product commodity cmd cmdcode hs sitc k sector industry item good goods quarter month"
+)
 
 
-def _build(cells: "Cells") -> pd.DataFrame:
+def _build(cells: Cells) -> pd.DataFrame:
     exporter, importer = cells.text("exporter"), cells.text("importer")
     amount = cells.numbers("amount")
     cells.skip(np.isnan(amount))
@@ -36,6 +38,11 @@ def _build(cells: "Cells") -> pd.DataFrame:
 
 def _production(rows: pd.DataFrame) -> rules.Series:
     stated = rows.dropna(subset="production").drop_duplicates(["exporter", "production"])
+    if stated.empty:
+        raise DataError(
+            "The trade data gives no exporter's production. Add a file with the columns country "
+            "and production, or name the column with --column production=HEADER."
+        )
     if len(clashes := stated[stated.duplicated("exporter", keep=False)]):
         raise DataError(
             "An exporter has more than one production. Keep one year, and check that the column "
@@ -85,11 +92,11 @@ TRADE = Kind(
         Layout(
             _build,
             {
-                "exporter": "exportingcountry origin",
+                "exporter": EXPORTER,
                 "importer": "importingcountry destination",
                 "amount": "exports exportvalue tradevalue value flow trade",
-                "production": "exporterproduction output exportergdp gdpexporter gdp",
             },
+            {"production": PRODUCTION},
         ),
     ),
     figures={"amount": "amount", "production": "amount"},
@@ -99,6 +106,7 @@ TRADE = Kind(
         rules.not_negative("amount"),
         rules.not_negative("production"),
     ),
+    parts=Parts(("exporter", "importer"), ("amount",), _PRODUCTS),
     field=Field("trade", "country", "countries", "home share", "export"),
     name_columns=("exporter", "importer"),
     reduce=_reduce,

@@ -13,14 +13,16 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.csv
 
+from footvote.core import limits
 from footvote.core.errors import DataError
+from footvote.reading.files import too_big
 from footvote.reading.table import (
     PREVIEW,
     Sheet,
     Table,
     Text,
     check_shape,
-    long_cell,
+    preview_cell,
     texts,
     tidy,
     trim,
@@ -29,7 +31,7 @@ from footvote.reading.table import (
 _DELIMITERS = ",;\t|"
 # Below this many bytes the plain reader is quick enough.
 ARROW_FROM = 1 << 18
-_LONGEST_LINE = 1 << 22
+_BLOCK = 1 << 22
 _BATCH_CELLS = 1 << 19
 _END = "\ufdd1"
 
@@ -37,33 +39,41 @@ _END = "\ufdd1"
 def sheets(data: bytes, label: str) -> Iterator[Sheet]:
     """One reading for each delimiter: the right one is that which shows a header."""
     declared = re.match(rb'"?sep=([^\r\n"\x80-\xff])"?[,;\t]*[\r\n]', data, re.I)
-    start = data[:_LONGEST_LINE]
+    start = data[:_BLOCK]
     found = [d for d in _DELIMITERS if d.encode() in start] or [","]
-    failures = []
+    failures, too_wide = [], False
     for delimiter in [declared[1].decode()] if declared else found:
-        top = []
+        top: list[tuple[int, int, list[str]]] = []
         try:
             for record in islice(records(data, delimiter, label), PREVIEW):
+                # Under the wrong delimiter a long text looks wide too, but not from the top.
+                if len(record[2]) > limits.COLUMNS:
+                    too_wide |= all(len(cells) < 2 for _, _, cells in top[-1:]) and len(top) < 20
+                    break
                 top.append(record)
         except DataError as error:
             failures.append(error)
-        preview = [[trim(cell) for cell in cells] for _, _, cells in top]
+        preview = [[preview_cell(cell) for cell in cells] for _, _, cells in top]
         yield Sheet(preview, partial(_below, data, delimiter, label, preview, top))
+    if too_wide:
+        raise too_big(label, "columns", limits.COLUMNS)
     if len(failures) == len(found):
         raise failures[0]
 
 
 def _lines(data: bytes, label: str, held: list[str]) -> Iterator[str]:
     file = io.TextIOWrapper(io.BytesIO(data), encoding="utf-8", newline="")
-    for number, line in enumerate(iter(partial(file.readline, _LONGEST_LINE), ""), 1):
-        if len(line) == _LONGEST_LINE:
-            raise long_cell(label, number)
+    for line in iter(partial(file.readline, limits.LINE_CHARACTERS + 1), ""):
+        if len(line) > limits.LINE_CHARACTERS:
+            raise too_big(label, "the characters in a line", limits.LINE_CHARACTERS)
         held.append(line)
         yield line
 
 
 def records(data: bytes, delimiter: str, label: str) -> Iterator[tuple[int, int, list[str]]]:
     """The first line, last line and cells of each row that is not an empty line."""
+    # The module has one limit for the whole process, so it is only ever raised.
+    csv.field_size_limit(max(csv.field_size_limit(), limits.LINE_CHARACTERS))
     held: list[str] = []
     lines = chain(_lines(data, label, held), [_END])
     reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
@@ -74,16 +84,28 @@ def records(data: bytes, delimiter: str, label: str) -> Iterator[tuple[int, int,
                 return
             # A stray quote swallows the rows after it. A true multi-line cell is well formed.
             if reader.line_num > line and not _well_formed(held, delimiter):
-                raise DataError(
-                    f"{label}, line {line}: a quote is opened and not closed. The file may be cut "
-                    "off; if not, close the quote or remove it."
-                )
+                raise _open_quote(label, line)
             if cells:
                 yield line, reader.line_num, cells
             line = reader.line_num + 1
             held.clear()
     except csv.Error:
-        raise long_cell(label, line) from None
+        raise _open_quote(label, line) from None
+
+
+def _open_quote(label: str, line: int) -> DataError:
+    return DataError(
+        f"{label}, line {line}: a quote is opened and not closed. The file may be cut off; if "
+        "not, close the quote or remove it."
+    )
+
+
+def _holds_rows(cells: list[str], delimiter: str) -> bool:
+    """Two stray quotes, such as ditto marks, make one well-formed cell of the rows between them."""
+    rows = [text.split(delimiter) for text in delimiter.join(cells).splitlines()]
+    # A first cell is usually a name, where swallowed rows would show.
+    after_first = len(rows) > 1 and rows[0][0] == cells[0]
+    return after_first and all(len(row) == len(cells) > 2 for row in rows)
 
 
 def _well_formed(lines: list[str], delimiter: str) -> bool:
@@ -109,7 +131,7 @@ def _below(
     if len(data) >= ARROW_FROM:
         table = _with_arrow(data, delimiter, header, last, lines)
     table = table or _with_python(data, delimiter, header, index, label)
-    columns = [tidy(column, table.lines, label) for column in table.columns]
+    columns = [tidy(column) for column in table.columns]
     return replace(table, columns=columns, delimiter=delimiter, ends_abruptly=ends_abruptly)
 
 
@@ -125,7 +147,7 @@ def _with_arrow(
     try:
         read = pyarrow.csv.read_csv(
             pa.BufferReader(data),
-            pyarrow.csv.ReadOptions(column_names=names, skip_rows=skip, block_size=_LONGEST_LINE),
+            pyarrow.csv.ReadOptions(column_names=names, skip_rows=skip, block_size=_BLOCK),
             pyarrow.csv.ParseOptions(delimiter=delimiter, ignore_empty_lines=False),
             pyarrow.csv.ConvertOptions(column_types=dict.fromkeys(names, pa.large_string())),
         )
@@ -152,7 +174,9 @@ def _with_python(data: bytes, delimiter: str, header: list[str], index: int, lab
     widths: list[int] = []
     rows = islice(records(data, delimiter, label), index + 1, None)
     while batch := list(islice(rows, _BATCH_CELLS // width + 1)):
-        for line, _, cells in batch:
+        for line, last, cells in batch:
+            if last > line and _holds_rows(cells, delimiter):
+                raise _open_quote(label, line)
             lines.append(line)
             while len(cells) > width and not trim(cells[-1]):
                 cells.pop()

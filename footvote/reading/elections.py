@@ -19,6 +19,7 @@ from footvote.reading.table import long_cell, trim
 Row: TypeAlias = tuple[str | None, str, float, int]
 Section: TypeAlias = list[tuple[int, dict[str, str]]]
 
+_VOTE_COLUMNS = {"voter_id", "vote"}
 _CATEGORY = r"(?:\{\s*+(?:\d{1,9}+\s*+(?:,\s*+\d{1,9}+\s*+)*+)?\}|\d{1,9}+)"
 _PREFERENCE = re.compile(rf"(\d{{1,12}})\s*:\s*({_CATEGORY}(?:\s*+,\s*+{_CATEGORY})*+)")
 
@@ -89,12 +90,13 @@ def preflib(data: bytes, faults: Faults, notes: list[Note]) -> pd.DataFrame:
     if not faults.problems:
         _check_total(about.get("NUMBER VOTERS"), "NUMBER VOTERS", voters, faults)
     _check_total(about.get("NUMBER ALTERNATIVES"), "NUMBER ALTERNATIVES", len(names), faults)
-    notes.append(Note(f"{label}: {plural(voters, 'ballot')}; read {first!r} as approved."))
+    text = f"{label}: {plural(voters, 'ballot')}; read {first!r} as approved."
+    notes.append(Note(text, topic="columns"))
     return _frame(rows)
 
 
 def _sections(data: bytes, faults: Faults) -> dict[str, Section]:
-    needs = {"META": {"key", "value"}, "PROJECTS": {"project_id"}, "VOTES": {"voter_id", "vote"}}
+    needs = {"META": {"key", "value"}, "PROJECTS": {"project_id"}, "VOTES": _VOTE_COLUMNS}
     sections: dict[str, Section] = {}
     name, header = "", None
     for line, _, raw in records(data, ";", faults.label):
@@ -120,8 +122,11 @@ def _sections(data: bytes, faults: Faults) -> dict[str, Section]:
 def pabulib(data: bytes, faults: Faults, notes: list[Note]) -> pd.DataFrame:
     label, sections = faults.label, _sections(data, faults)
     about = {row.get("key"): (line, row.get("value", "")) for line, row in sections["META"]}
-    if (kind := about.get("vote_type", (0, "not stated"))[1]).lower() != "approval":
-        raise DataError(f"{label} has the vote_type {kind!r}. Only approval votes can be ranked.")
+    kind = about.get("vote_type", (0, "not stated"))[1]
+    if kind.lower() not in ("approval", "choose-1"):
+        raise DataError(
+            f"{label} has the vote_type {kind!r}. Only approval and choose-1 votes can be ranked."
+        )
     projects = {row["project_id"]: (line, row) for line, row in sections["PROJECTS"]}
     if len(projects) < len(sections["PROJECTS"]):
         raise DataError(f"{label} gives two projects the same project_id. Tell them apart.")
@@ -141,6 +146,9 @@ def pabulib(data: bytes, faults: Faults, notes: list[Note]) -> pd.DataFrame:
         else:
             rows += [(row["voter_id"], names[i], 1, line) for i in approved]
             totals.update(set(approved))
+    left = [key for _, row in sections["VOTES"][:1] for key in row if key not in _VOTE_COLUMNS]
+    text = f"{label}: read as ballots: voter from 'voter_id', candidates from 'vote'."
+    notes.append(Note(text + f" Left: {', '.join(map(repr, left))}." * bool(left), topic="columns"))
     off = [
         i for i, (_, row) in projects.items() if row.get("votes") not in (None, "", str(totals[i]))
     ]

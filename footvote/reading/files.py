@@ -17,7 +17,7 @@ from footvote.core.errors import DataError, TransientError, is_transient
 from footvote.core.notes import Note
 
 _SUFFIXES = {".csv", ".tsv", ".tab", ".psv", ".txt", ".json", ".jsonl", ".ndjson", ".parquet"}
-_SUFFIXES |= {".xlsx", ".xlsm", ".cat", ".pb", ".zip", ".gz", ".bz2", ".xz"}
+_SUFFIXES |= {".xls", ".xlsx", ".xlsm", ".cat", ".pb", ".zip", ".gz", ".bz2", ".xz"}
 _PROSE = re.compile(r"(readme|licen[cs]e|notes?|changelog|copying)\.txt", re.I)
 _STREAMS: dict[bytes, Callable[..., Any]] = {
     rb"\x1f\x8b": gzip.open,

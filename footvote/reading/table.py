@@ -1,6 +1,7 @@
 """A table of text: what every format is brought to, before anything is interpreted."""
 
 import math
+import re
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date
@@ -22,8 +23,11 @@ Text: TypeAlias = Any  # An Arrow array of large strings, without nulls.
 TYPED = "\ufdd0"
 # Stands for a list or an object where one value should be.
 NESTED = "\ufdd2[...]"
+# Stands for a value that cannot be made into text. Like NESTED, it matters only if it is read.
+GARBLED = "\ufdd2(unreadable)"
 # The header is looked for in this many rows.
 PREVIEW = 100
+_SURROGATE = re.compile("[\ud800-\udfff]")
 _SPACE = "\0 \t\r\n\v\f\u00a0\u2002\u2003\u2007\u2009\u200b\u200e\u200f\u202f\u2060\u3000\ufeff"
 
 
@@ -41,7 +45,7 @@ class Table:
     broken: dict[int, str] = field(default_factory=dict)
 
     def row(self, index: int) -> list[str]:
-        return [column[index].as_py() for column in self.columns]
+        return [preview_cell(column[index].as_py()) for column in self.columns]
 
     def keep(self, rows: Mask) -> "Table":
         if rows.all():
@@ -67,6 +71,10 @@ class Sheet:
 
 def trim(text: str) -> str:
     return text.strip(_SPACE)
+
+
+def preview_cell(text: str) -> str:
+    return trim(text)[: limits.CELL_CHARACTERS]
 
 
 def shown(text: str) -> str:
@@ -96,30 +104,36 @@ def cell(value: object) -> str:
 
 
 def texts(values: Iterable[str]) -> Text:
-    return pa.array(list(values), pa.large_string())
+    values = list(values)
+    try:
+        return pa.array(values, pa.large_string())
+    except UnicodeEncodeError:
+        return texts(GARBLED if _SURROGATE.search(value) else value for value in values)
 
 
 def is_in(column: Text, *values: str) -> Mask:
     return np.asarray(pc.is_in(column, texts(values)), dtype=bool)
 
 
-def tidy(column: Text, lines: Ints, label: str) -> Text:
-    """Trimmed, in one piece, and within the limit on a cell's length."""
+def tidy(column: Text) -> Text:
+    """Trimmed, and in one piece."""
     column = pc.utf8_trim(column, _SPACE)
-    if isinstance(column, pa.ChunkedArray):
-        column = column.combine_chunks()
+    return column.combine_chunks() if isinstance(column, pa.ChunkedArray) else column
+
+
+def check_lengths(column: Text, lines: Ints, label: str) -> None:
+    """Only for a column that is read: the others may hold whole documents."""
     if (pc.max(pc.binary_length(column)).as_py() or 0) > limits.CELL_CHARACTERS:
         lengths = np.asarray(pc.utf8_length(column))
         if lengths.max() > limits.CELL_CHARACTERS:
             raise long_cell(label, int(lines[lengths.argmax()]))
-    return column
 
 
 def long_cell(label: str, line: int) -> DataError:
     return DataError(
-        f"{label}, line {line}: a cell is past the limit on cell length, which is "
-        f"{limits.CELL_CHARACTERS:,} characters. Look for a quote that is never closed, or "
-        "delete the column."
+        f"{label}, line {line}: a cell is past the limit on the length of a cell that is read, "
+        f"which is {limits.CELL_CHARACTERS:,} characters. Shorten it, or choose another column "
+        "with --column."
     )
 
 
@@ -133,11 +147,11 @@ def check_shape(rows: int, columns: int, label: str, cells: int | None = None) -
             raise too_big(label, what, limit)
 
 
-def sheet_of(header: Sequence[str] | None, columns: list[Text], lines: Ints, label: str) -> Sheet:
+def sheet_of(header: Sequence[str] | None, columns: list[Text], lines: Ints) -> Sheet:
     """Whole columns as a sheet. Without a `header`, it is among the rows."""
-    columns = [tidy(column, lines, label) for column in columns]
-    top = [list(row) for row in zip(*(c[:PREVIEW].to_pylist() for c in columns), strict=True)]
-    preview = top if header is None else [[trim(h) for h in header], *top]
+    columns = [tidy(column) for column in columns]
+    top = list(zip(*(c[:PREVIEW].to_pylist() for c in columns), strict=True))
+    preview = [list(map(preview_cell, row)) for row in (top if header is None else [header, *top])]
 
     def below(index: int) -> Table:
         start = index + (header is None)
@@ -152,4 +166,4 @@ def sheet_of_rows(
     width = max(len(header or ()), max(map(len, rows), default=0))
     check_shape(len(rows), width, label, limits.SHEET_CELLS)
     columns = [texts(cell(row[i]) if i < len(row) else "" for row in rows) for i in range(width)]
-    return sheet_of(header, columns, lines, label)
+    return sheet_of(header, columns, lines)

@@ -1,10 +1,5 @@
-"""Formats whose cells have types: DataFrames, Parquet and workbooks."""
+"""Formats whose cells have types: DataFrames and Parquet."""
 
-import io
-import re
-import zipfile
-from collections.abc import Iterator
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -14,13 +9,19 @@ import pyarrow.compute as pc
 
 from footvote.core import limits
 from footvote.core.errors import DataError
-from footvote.reading.files import DAMAGE, too_big
-from footvote.reading.table import Sheet, Text, cell, check_shape, sheet_of, sheet_of_rows, texts
+from footvote.reading.files import too_big
+from footvote.reading.table import (
+    GARBLED,
+    NESTED,
+    Sheet,
+    Text,
+    cell,
+    check_shape,
+    sheet_of,
+    texts,
+)
 
-_CELL_PLACE = re.compile(rb"""<(?:\w+:)?c\s[^<>]*?\br=["']([A-Za-z]+)(\d+)["'][^<>]*(?<!/)>""")
-
-_ERROR = re.compile(rb'(<c [^<>]*)t="e"')
-_UNCALCULATED = re.compile(rb'(<c r="\w+"(?: s="\d+")?)><f>[^<]*</f>(?:<v ?/>|<v></v>)?</c>')
+_UNCONVERTIBLE = (pa.ArrowException, ValueError, OverflowError)
 
 
 def _from_arrow(column: Any, label: str) -> Text:
@@ -39,7 +40,7 @@ def _from_arrow(column: Any, label: str) -> Text:
         column.validate(full=True)
         return column.cast(pa.large_string()).fill_null("")
     if pa.types.is_nested(kind) or pa.types.is_null(kind):
-        return texts(map(cell, column.to_pylist()))
+        return texts([NESTED, ""]).take(column.is_null().cast(pa.int8()))
     coded = column.dictionary_encode()
     # NumPy prints a 32-bit 0.56 as it was meant.
     values = (
@@ -48,11 +49,27 @@ def _from_arrow(column: Any, label: str) -> Text:
     return texts(map(cell, values)).take(coded.indices).fill_null("")
 
 
+def _from_parquet(column: Any, label: str) -> Text:
+    """A column of a type that has no text is refused only if it is read."""
+    try:
+        return _from_arrow(column, label)
+    except DataError:
+        raise
+    except _UNCONVERTIBLE:
+        return _filled(GARBLED, len(column))
+
+
+def _filled(text: str, count: int) -> Text:
+    return pa.repeat(pa.scalar(text, pa.large_string()), count)
+
+
 def _from_pandas(values: Any, label: str) -> Text:
     if values.dtype != object:
         try:
             return _from_arrow(pa.array(values), label)
-        except (pa.ArrowException, TypeError):
+        except DataError:
+            raise
+        except (*_UNCONVERTIBLE, TypeError):
             pass
     return texts(map(cell, values))
 
@@ -70,7 +87,7 @@ def frame_sheet(frame: pd.DataFrame, label: str) -> Sheet:
             if square or name is None or name not in frame.columns
         ]
     columns = [_from_pandas(values, label) for _, values in named]
-    return sheet_of([cell(name) for name, _ in named], columns, np.arange(len(frame)) + 1, label)
+    return sheet_of([cell(name) for name, _ in named], columns, np.arange(len(frame)) + 1)
 
 
 def parquet_sheet(data: bytes, label: str) -> Sheet:
@@ -78,75 +95,30 @@ def parquet_sheet(data: bytes, label: str) -> Sheet:
 
     try:
         about = pyarrow.parquet.read_metadata(pa.BufferReader(data))
-        check_shape(about.num_rows, about.num_columns, label)
-        size = sum(about.row_group(i).total_byte_size for i in range(about.num_row_groups))
+        schema = about.schema.to_arrow_schema()
+        check_shape(about.num_rows, len(schema), label)
+        # Lists and structs are never read, so their size is no burden.
+        flat = [i for i, field in enumerate(schema) if not pa.types.is_nested(_stored(field.type))]
+        names = {schema.names[i] for i in flat}
+        leaves = [i for i in range(about.num_columns) if about.schema.column(i).path in names]
+        groups = [about.row_group(i) for i in range(about.num_row_groups)]
+        size = sum(group.column(i).total_uncompressed_size for group in groups for i in leaves)
         if size > limits.UNPACKED_BYTES:
             raise too_big(label, "unpacked size in bytes", limits.UNPACKED_BYTES)
-        file = pyarrow.parquet.ParquetFile(
-            pa.BufferReader(data), read_dictionary=about.schema.names
-        )
-        table = file.read()
+        file = pyarrow.parquet.ParquetFile(pa.BufferReader(data), read_dictionary=leaves)
+        read = dict(zip(flat, file.reader.read_all(leaves).columns, strict=True))
         # pandas stores its index last, and a matrix needs its names first.
-        index = (table.schema.pandas_metadata or {}).get("index_columns", [])
-        order = sorted(range(table.num_columns), key=lambda i: table.column_names[i] not in index)
-        columns = [_from_arrow(table.column(i), label) for i in order]
+        index = (schema.pandas_metadata or {}).get("index_columns", [])
+        header = schema.names
+        order = sorted(range(len(header)), key=lambda i: header[i] not in index)
+        nested = _filled(NESTED, about.num_rows)
+        columns = [_from_parquet(read[i], label) if i in read else nested for i in order]
     except DataError:
         raise
     except (pa.ArrowException, OSError, ValueError, OverflowError) as error:
         raise DataError(f"{label} is not a whole Parquet file ({error}). Write it again.") from None
-    header = [table.column_names[i] for i in order]
-    return sheet_of(header, columns, np.arange(table.num_rows) + 1, label)
+    return sheet_of([header[i] for i in order], columns, np.arange(about.num_rows) + 1)
 
 
-def _check_workbook(data: bytes, label: str) -> None:
-    """The library sets memory aside for every cell between two far corners, and cannot recover."""
-    with zipfile.ZipFile(io.BytesIO(data)) as archive:
-        parts = [part for part in archive.infolist() if "/media/" not in part.filename]
-        if sum(part.file_size for part in parts) > limits.WORKBOOK_BYTES:
-            raise too_big(label, "a workbook's unpacked size in bytes", limits.WORKBOOK_BYTES)
-        for part in parts:
-            with archive.open(part) as file:
-                content = file.read(part.file_size)
-            letters, rows = {b"A"}, 0
-            for place in _CELL_PLACE.finditer(content):
-                letters.add(place[1])
-                rows = max(rows, int(place[2][:12]))
-            last = max(letters, key=lambda name: (len(name), name.upper())).upper()[:8]
-            columns = sum((letter - 64) * 26**i for i, letter in enumerate(reversed(last)))
-            check_shape(rows, columns, label, limits.SHEET_CELLS)
-
-
-def _with_errors_as_text(data: bytes) -> bytes:
-    """The library reads #REF! and a formula never calculated as empty, which would mean "no"."""
-    held, changed = io.BytesIO(), False
-    with zipfile.ZipFile(io.BytesIO(data)) as archive, zipfile.ZipFile(held, "w") as copy:
-        for part in {p.filename: p for p in archive.infolist()}.values():
-            if "/media/" not in part.filename:
-                with archive.open(part) as file:
-                    content = file.read(part.file_size)
-                shown = _ERROR.sub(rb'\1t="str"', content)
-                shown = _UNCALCULATED.sub(rb'\1 t="str"><v>(formula with no value)</v></c>', shown)
-                changed |= shown != content
-                copy.writestr(part.filename, shown)
-    return held.getvalue() if changed else data
-
-
-def workbook_sheets(data: bytes, label: str) -> Iterator[Sheet]:
-    from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
-
-    try:
-        _check_workbook(data, label)
-        book = CalamineWorkbook.from_filelike(io.BytesIO(_with_errors_as_text(data)))
-        for about in book.sheets_metadata:
-            if about.typ == SheetTypeEnum.WorkSheet:
-                rows = book.get_sheet_by_name(about.name).to_python(skip_empty_area=False)
-                sheet = sheet_of_rows(None, rows, np.arange(len(rows)) + 1, label)
-                hidden = about.visible != SheetVisibleEnum.Visible
-                yield replace(sheet, name=about.name, hidden=hidden)
-    except DataError:
-        raise
-    except BaseException as error:
-        # A panic in the library's Rust is not an Exception, and its class cannot be imported.
-        if isinstance(error, (CalamineError, *DAMAGE)) or type(error).__name__ == "PanicException":
-            raise DataError(f"{label} is a damaged workbook ({error}). Save it again.") from None
-        raise
+def _stored(kind: Any) -> Any:
+    return getattr(kind, "storage_type", kind)

@@ -70,3 +70,17 @@ def test_countries_that_cannot_be_ranked_are_listed_with_the_reason(file):
 def test_an_exporter_has_one_production(file):
     with pytest.raises(DataError, match="more than one production"):
         rank(file(TRADE + "N,W,1,70\n"))
+
+
+def test_production_may_come_from_a_second_file(file):
+    trade = file("exporter,importer,amount\nN,S,10\nS,N,10\n")
+    production = file("Country Name,GDP\nN,100\ns,50\n", "gdp.csv")
+    assert scores(rank(trade, production)) == pytest.approx({"N": 2 / 3, "S": 1 / 3})
+    with pytest.raises(DataError, match="country and production"):
+        rank(trade)
+
+
+def test_citations_with_no_count_are_one_a_row(file):
+    listed = file("citing,cited\nA,B\na,B\nB,A\nB,B\nA,B\n")
+    counted = file("citing,cited,count\nA,B,3\nB,A,1\nB,B,1\n", "counted.csv")
+    assert scores(rank(listed)) == scores(rank(counted))

@@ -88,5 +88,53 @@ def test_two_spellings_of_one_team_cannot_play_each_other(file):
         rank(file("winner,loser\nN,S\nSt. Ives,st ives\n"))
 
 
-def test_a_tally_of_games_does_not_pass_for_one_game():
-    assert "no place for 'count'" in refusal("team_a,team_b,winner,count\nN,S,N,12\n")
+@pytest.mark.parametrize(
+    "text",
+    [
+        "team_a,team_b,winner,count\nN,S,N,8\nN,S,S,1\nN,S,tie,2\n",
+        "player1,player2,win1,win2,ties\nN,S,8,1,2\n",
+        "winner,loser,weight\nN,S,2.25\nS,N,0.5\n",
+    ],
+)
+def test_tallies_and_weights_count(file, text):
+    assert scores(rank(file(text))) == pytest.approx({"N": 9 / 11, "S": 2 / 11})
+
+
+def test_a_count_is_that_many_games_and_a_weight_is_one_game(file):
+    def ranked(text):
+        table = rank(file(text), intervals="bootstrap", draws=400).table
+        return table[["score", "score_low", "score_high"]].to_numpy()
+
+    counted = ranked("winner,loser,count\nN,S,30\nS,N,20\n")
+    assert counted == pytest.approx(ranked("winner,loser\n" + "N,S\n" * 30 + "S,N\n" * 20))
+    weighted = ranked("winner,loser,weight\nN,S,30\nS,N,20\n")
+    assert weighted[0, 0] == pytest.approx(counted[0, 0])
+    assert np.ptp(weighted[0]) > 2 * np.ptp(counted[0])
+
+
+@pytest.mark.parametrize(
+    ("header", "results"),
+    [
+        ("white,black,result", ["1", "0", "0.5"]),
+        ("home,away,margin", ["7", "-3", "0"]),
+        ("home,away,home_win,away_win,draw", ["1,0,0", "0,1,0", "0,0,1"]),
+        ("team1,team2,team1_won,is_tie", ["yes,no", "no,no", "no,yes"]),
+    ],
+)
+def test_results_as_numbers_and_ticks(header, results):
+    text = header + "\n" + "".join(f"North,South,{result}\n" for result in results)
+    assert values(text, "share_a") == [1, 0, 0.5]
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("team1,team2,result\nN,S,1\nN,S,0\n", "--column won_a=result"),
+        ("team1,team2,result\nN,S,-2\n", "--column margin=result"),
+        ("team1,team2,margin\nN,S,3\nN,S,1\n", "never below 0"),
+        ("team1,team2,team1_won,team2_won\nN,S,1,1\n", "only one result"),
+        ("winner,loser,count\nN,S,-1\n", "must not be negative"),
+    ],
+)
+def test_a_result_that_could_be_read_two_ways_is_refused(text, message):
+    assert message in refusal(text)

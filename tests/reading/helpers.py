@@ -60,15 +60,15 @@ SAMPLES = {
 }
 
 
-def parse(content, name="data.csv", **options):
+def parse(content, name="data.csv", keep=(), **options):
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, name)
         path.write_bytes(content.encode() if isinstance(content, str) else content)
-        return read(path, ReadOptions(**options), name)
+        return read(path, ReadOptions(**options), name, keep)
 
 
-def accepted(content, name="data.csv", **options):
-    return accept(parse(content, name, **options), ReadOptions(**options))
+def accepted(content, name="data.csv", keep=(), **options):
+    return accept(parse(content, name, keep, **options), ReadOptions(**options))
 
 
 def values(content, column, /, **options):
@@ -83,6 +83,15 @@ def refusal(content, name="data.csv", **options):
 
 def said(parsed):
     return "\n".join(map(str, parsed.notes))
+
+
+def warnings_of(parsed):
+    return [note.text for note in parsed.notes if note.level == "warning"]
+
+
+def remarks(parsed):
+    """The notes beyond the one on its columns, which every file has."""
+    return [note for note in parsed.notes if note.topic != "columns"]
 
 
 def zipped(**members):

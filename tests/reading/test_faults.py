@@ -4,7 +4,17 @@ import gzip
 
 import pytest
 
-from tests.reading.helpers import ADMISSIONS, PAIR, accepted, parse, refusal, said, values, workbook
+from tests.reading.helpers import (
+    ADMISSIONS,
+    PAIR,
+    accepted,
+    parse,
+    refusal,
+    remarks,
+    said,
+    values,
+    workbook,
+)
 
 BOUNDS = PAIR + "share_a,lower,upper\n"
 
@@ -60,7 +70,7 @@ def test_extreme_shares_and_yields_are_figures_like_any_other():
 
 def test_a_file_cut_inside_its_last_figure_is_doubted():
     assert "may be cut off" in said(accepted(ADMISSIONS[:-3]))
-    assert not accepted(ADMISSIONS[:-1]).notes
+    assert not remarks(accepted(ADMISSIONS[:-1]))
 
 
 def test_totals_and_footnotes_are_named_and_a_college_called_total_is_not_one():

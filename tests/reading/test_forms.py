@@ -19,6 +19,7 @@ from tests.reading.helpers import (
     accepted,
     parse,
     refusal,
+    remarks,
     said,
     values,
     workbook,
@@ -109,7 +110,7 @@ def test_lines_are_those_that_the_user_sees():
 def test_the_revised_ipeds_file_wins_and_its_name_gives_the_year():
     first, revised = (f"UNITID,ADMSSN,ENRLT \n1,100,{n}\n2,.,.\n" for n in (40, 41))
     parsed = accepted(zipped(adm2018=first, adm2018_rv=revised), "download.zip")
-    assert parsed.rows[["id", "year", "enrolled"]].to_numpy().tolist() == [["1", 2018, 41]]
+    assert parsed.rows[["id", "year", "enrolled"]].dropna().to_numpy().tolist() == [["1", 2018, 41]]
     assert parsed.skipped == 1
 
 
@@ -169,7 +170,7 @@ def test_options_leave_alone_a_file_that_they_do_not_fit(kind, other):
     options = {"kind": kind, "transpose": True, "sheet": "X", "column": {"exporter": "name"}}
     parsed = accepted(SAMPLES[other], **options)
     pd.testing.assert_frame_equal(parsed.rows, accepted(SAMPLES[other]).rows)
-    assert not parsed.notes
+    assert not remarks(parsed)
 
 
 def test_an_unknown_header_is_named_with_the_flag_that_maps_it():

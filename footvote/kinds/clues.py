@@ -1,0 +1,119 @@
+"""The judgements of unread columns that several kinds share."""
+
+from functools import partial
+
+import numpy as np
+
+from footvote.kinds import decisions
+from footvote.kinds.kind import Clue, Verdict, words
+from footvote.reading import dates
+from footvote.reading.cells import Cells
+from footvote.reading.profile import Profile, grouped, repeated, varying
+from rank_math.types import Ints
+
+_YEAR = words("year yr cohort cycle term fall season")
+_OF_ENTRY = words(
+    "of the academic admission admissions admit application app entry entering entrance intake "
+    "start survey enrollment enrolment matriculation"
+)
+_WEIGHT = words("weight weights wt wgt wght pweight")
+_OF_WEIGHT = words(
+    "survey sample sampling final base design raked student respondent game match battle row"
+)
+_NOT_WEIGHT = words("kg lb lbs body birth class winner loser home away a b 1 2 w l")
+_TALLY = words("count counts freq frequency tally times occurrences")
+# These also head row numbers, and the games within a match of tennis.
+_MAYBE_TALLY = words("n num number no total games matches battles wins votes citations cites")
+_NOT_TALLY = words(
+    "id index unnamed row round week matchday matchweek day month season year attendance crowd "
+    "minutes duration seconds time rank ranking seed age elo rating score pts points goals runs "
+    "margin moves turn turns tokens length prompt question worker judge board table court set sets "
+    "volume issue page pages"
+)
+
+
+def is_yes_no(column: Profile) -> bool:
+    return column.share(decisions.answer) >= 0.9
+
+
+def is_years(column: Profile) -> bool:
+    return column.share(dates.year) >= 0.9
+
+
+def _year(cells: Cells, column: Profile, key: tuple[str, ...]) -> Verdict:
+    if column.words & _YEAR and column.words <= _YEAR | _OF_ENTRY:
+        if column.share(dates.year) >= 0.5:
+            return "certain"
+        # `Spring 2024` is a time that footvote cannot place, and `Senior` is none.
+        return "likely" if any("20" in text for text in column.sample) else None
+    if not is_years(column) or column.words & words("birth born founded"):
+        return None
+    group = cells.groups(*key)
+    apart = not repeated(grouped(group, column.codes)).any()
+    if repeated(group).any() and apart and len(column.values) * 2 <= len(group):
+        return "certain"
+    # The class of 2029 entered in 2025.
+    return "likely" if "class" in column.words else None
+
+
+def year(*key: str) -> Clue:
+    """`key` has the roles that stand only once in a year."""
+    return Clue("year", partial(_year, key=key), "the year", "all years count as one")
+
+
+def weight_by_header(cells: Cells, column: Profile) -> Verdict:
+    if not (column.words & _WEIGHT or column.key.endswith(tuple(_WEIGHT))):
+        return None
+    if not column.is_numeric or column.words & _NOT_WEIGHT:
+        return None
+    plain = column.words <= _WEIGHT | _OF_WEIGHT or any(
+        column.key.removeprefix(start) in _WEIGHT for start in _OF_WEIGHT
+    )
+    return "certain" if plain else "likely"
+
+
+def _counts_rows(column: Profile) -> bool:
+    steps = np.diff(column.numbers)
+    return len(steps) > 1 and bool((steps == 1).all())
+
+
+def tally(column: Profile, rows: Ints, bare: bool) -> Verdict:
+    """Whether the column says how many like observations each row stands for.
+
+    `rows` is equal for like observations, which a table of tallies lists once. A `bare` table has
+    nothing, such as dates, to show that each row is one observation.
+    """
+    headed = column.words <= _TALLY | _MAYBE_TALLY | words("of game match citation")
+    if headed and column.words & _TALLY and column.is_numeric:
+        return "certain"
+    if not column.is_whole or column.words & _NOT_TALLY or column.key.endswith("id"):
+        return None
+    if _counts_rows(column) or is_years(column) or (column.numbers[~column.blank] <= 1).all():
+        return None
+    once = not repeated(rows).any()
+    # "Game number" numbers the games, and "number of games" counts them.
+    numbering = column.words & words("game match") and column.words & words("no num number")
+    if numbering:
+        return None
+    if headed and column.words & _MAYBE_TALLY and once and bare:
+        return "certain"
+    if headed and column.words & _MAYBE_TALLY - words("total no number"):
+        return "likely"
+    return "likely" if once and bare else None
+
+
+def id_header(role: str, name_key: str) -> set[str]:
+    """The keys of a column of ids for a column of names: `winnerid` for `winnername`."""
+    stems = {role.replace("_", ""), name_key.replace("name", "")}
+    stems |= {stem.replace("team", "") for stem in stems}
+    sided = {f"{stem[:-1]}id{stem[-1]}" for stem in stems if stem.endswith(tuple("ab12"))}
+    return sided | {key for stem in stems if stem for key in (f"{stem}id", f"id{stem}")}
+
+
+def namesakes(names: Ints, ids: Ints) -> Ints | None:
+    """The names that have several ids. None if the ids do not identify the names' owners.
+
+    Ids of rows or of seasons give most names several.
+    """
+    shared = varying(ids, names)
+    return None if shared.sum() * 2 > max(len(shared), 2) else np.flatnonzero(shared)

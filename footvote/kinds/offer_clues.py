@@ -1,0 +1,105 @@
+"""What the unread columns of a file of offers may hold."""
+
+import numpy as np
+
+from footvote.kinds import clues, decisions
+from footvote.kinds.kind import Clue, Verdict, words
+from footvote.reading.cells import Cells
+from footvote.reading.profile import Profile
+from rank_math.types import Mask
+
+_DECISION = words(
+    "decision admit admitted admission admissions accepted acceptance offer offered result outcome"
+)
+_REJECTION = words("rejected reject rejection denied deny")
+# Decisions on something else, and what the student thought.
+_OTHER = words(
+    "aid scholarship merit loan fafsa visa housing honors honours interview waiver early deposit "
+    "reason why rank choice preference"
+)
+_MOST_DECISIONS = 40
+_MOST_CODES = 8
+_CHANCE = 1e-3
+
+
+def _enrolled(cells: Cells) -> Mask:
+    return np.asarray(cells.profile("enrolled").mapped(decisions.enrolment) == 1)
+
+
+def _leaves_choices(cells: Cells, admitted: Mask) -> bool:
+    """Whether students would still hold several offers. If not, the column is their own answer."""
+    students = cells.groups("student", "year")
+    several = (np.bincount(students, admitted) > 1).sum()
+    return bool(several and several * 20 >= (np.bincount(students) > 1).sum())
+
+
+def _agrees_with_enrolment(cells: Cells, denied: Mask) -> Verdict:
+    """Nobody enrols where they were denied, but for slips."""
+    enrolled = _enrolled(cells)
+    if not denied.any() or enrolled[denied].mean() * 2 > enrolled.mean():
+        return None
+    return "likely" if enrolled[denied].any() else "certain"
+
+
+def _never_enrolled(cells: Cells, column: Profile) -> Verdict:
+    """Decisions in unknown words still show: some value never goes with an enrolment."""
+    if len(set(column.sample)) > _MOST_CODES or len(column.values) > _MOST_DECISIONS:
+        return None
+    enrolled = _enrolled(cells)
+    never = np.bincount(column.codes, enrolled) == 0
+    telling = never & ((1 - enrolled.mean()) ** np.bincount(column.codes) < _CHANCE)
+    if not (never if column.words & _DECISION else telling).any():
+        return None
+    if not _leaves_choices(cells, ~never[column.codes]):
+        return None
+    roles = [role for role in ("student", "college") if cells.has(role) and cells.has("college")]
+    return "likely" if all(column.varies_within(cells.groups(role)) for role in roles) else None
+
+
+def _decision(cells: Cells, column: Profile) -> Verdict:
+    if not column.sample or len(set(column.sample)) > _MOST_DECISIONS or column.words & _OTHER:
+        return None
+    yes_no = clues.is_yes_no(column)
+    if not (column.words & _DECISION if yes_no else column.share(decisions.meaning) >= 0.5):
+        return _never_enrolled(cells, column)
+    admitted = column.mapped(lambda text: decisions.meaning(text) == "admitted") == 1
+    verdict = _agrees_with_enrolment(cells, ~admitted & (yes_no | ~column.blank))
+    if cells.has("college") and not _leaves_choices(cells, admitted):
+        rejects = any(decisions.meaning(text) == "rejected" for text in column.values)
+        return "likely" if verdict and rejects else None
+    # Unknown words beside known ones are refused when the column is read, each with its flag.
+    return verdict or (_never_enrolled(cells, column) if not yes_no else None)
+
+
+def _rejected(cells: Cells, column: Profile) -> Verdict:
+    if not column.words & _REJECTION or column.words & _OTHER or not clues.is_yes_no(column):
+        return None
+    rejected = column.mapped(decisions.answer) == 1
+    if cells.has("college") and not _leaves_choices(cells, ~rejected):
+        return None
+    return _agrees_with_enrolment(cells, rejected)
+
+
+def _weight(cells: Cells, column: Profile) -> Verdict:
+    """Whatever its header, a figure for each student that averages 1 is probably a weight."""
+    if verdict := clues.weight_by_header(cells, column):
+        return verdict
+    found = column.sampled_numbers
+    if not len(found) or found.min() <= 0 or column.is_whole or abs(found.mean() - 1) > 0.25:
+        return None
+    students = cells.groups("student", "year")
+    mean = np.nanmean(np.bincount(students, column.numbers) / np.bincount(students))
+    return "likely" if abs(mean - 1) < 0.03 and not column.varies_within(students) else None
+
+
+CLUES = (
+    clues.year("student", "college"),
+    Clue("rejected", _rejected, "rejections", "they count as offers that were declined"),
+    Clue(
+        "decision",
+        _decision,
+        "admissions decisions",
+        "every row counts as an admission, and a rejection as an offer that was declined",
+    ),
+    Clue("weight", _weight, "survey weights", "every student counts the same"),
+)
