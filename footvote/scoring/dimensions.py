@@ -1,8 +1,31 @@
 """The rankings that stand beside the overall one in a version."""
 
+from collections import defaultdict
+from dataclasses import replace
+
+import pandas as pd
+
+from footvote.core.schema import tables
+from footvote.scoring.applications import colleges_side
 from footvote.scoring.result import Result
+from footvote.scoring.segments import rank_segments
 
 
 def add_dimensions(result: Result) -> Result:
     """The result with its segments and the colleges' side."""
-    return result
+    parts: dict[str, list[pd.DataFrame]] = defaultdict(list)
+    notes = list(result.notes)
+    for column in result.settings.by:
+        found, said = rank_segments(result, column)
+        notes += said
+        for name, frames in found.items():
+            parts[name] += frames
+    side, said = colleges_side(result.inputs, result.settings)
+    for name, rows in side.items():
+        parts[name].append(rows)
+    added = {
+        name: pd.concat(map(tables()[name].frame, frames), ignore_index=True)
+        for name, frames in parts.items()
+        if frames
+    }
+    return replace(result, tables={**result.tables, **added}, notes=(*notes, *said))

@@ -17,6 +17,7 @@ def sample_notes(path: Path) -> tuple[Note, ...]:
     return (
         warning(
             "This is the sample from Hu (2020). Its survey sizes are reconstructed: the paper "
-            "prints only the shares, so the sizes were fitted to its matrix."
+            "prints only the shares, so the sizes were fitted to its matrix.",
+            "sample",
         ),
     )

@@ -1,0 +1,148 @@
+"""A ranking for each value of a survey column, by the same stages as the overall one."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+
+import pandas as pd
+
+from footvote.core.errors import DataError, UsageError
+from footvote.core.notes import Note, listing, plural, warning
+from footvote.core.progress import current
+from footvote.inputs import Inputs
+from footvote.inputs.segments import NOWHERE, Division, divide, is_year
+from footvote.kinds.kind import COLLEGES
+from footvote.scoring.audit import require_sound
+from footvote.scoring.flags import FLAGS, flagged
+from footvote.scoring.model import estimate, solve
+from footvote.scoring.result import Result
+from footvote.scoring.segment_yields import Basis, reduce_segment
+from footvote.scoring.stages import draw, plan_draws
+from footvote.scoring.tabulate import ranking_rows
+from rank_math import draws
+from rank_math.audit import audit
+
+TOPIC = "segments"
+# The topics of a model's warnings that neither a flag nor the overall ranking's notes cover.
+_OWN_DOUBTS = ("groups", "covariate")
+
+
+@dataclass(frozen=True, eq=False)
+class Segment:
+    """`rows` is None for one that cannot be ranked."""
+
+    value: str
+    rows: pd.DataFrame | None
+    left_out: pd.DataFrame
+    basis: Basis | None = None
+    doubts: tuple[str, ...] = ()
+
+
+def rank_segments(whole: Result, column: str) -> tuple[dict[str, list[pd.DataFrame]], list[Note]]:
+    """The rows of `segments` and `left_out` for one column of --by."""
+    division, segments = divide(whole.inputs, column), []
+    for value, inputs in division.segments(whole.inputs):
+        if _is_in_period(whole, column, value):
+            current().step(f"Ranking {column} {value}")
+            segments.append(_ranked(whole, inputs, column, value))
+    found: dict[str, list[pd.DataFrame]] = {"segments": [], "left_out": []}
+    for segment in segments:
+        which = {"ranking": TOPIC, "dimension": column, "segment": segment.value}
+        found["left_out"].append(segment.left_out.assign(**which))
+        if segment.rows is not None:
+            found["segments"].append(segment.rows.assign(**which))
+    return found, [*_notes(column, segments), *_overall_only(whole.inputs, division)]
+
+
+def _is_in_period(whole: Result, column: str, value: str) -> bool:
+    since, until = whole.settings.since, whole.settings.until
+    if not (is_year(column) and value.isdecimal()):
+        return True
+    return (not since or since.year <= int(value)) and (not until or int(value) <= until.year)
+
+
+def _ranked(whole: Result, inputs: Inputs, column: str, value: str) -> Segment:
+    settings, reduction, basis = replace(whole.settings, by=()), None, None
+    try:
+        if not inputs.preferences:
+            raise DataError("Each of its students has another value of the column as well.")
+        if whole.field == COLLEGES:
+            inputs, reduction, basis = reduce_segment(
+                inputs, column, value, whole.reduction, settings
+            )
+        model = estimate(inputs, settings, reduction, strict=False)
+        solution = solve(model)
+        plan = plan_draws(model, solution)
+        uncertainty = plan and draws.summarize(plan, [draw(plan, (0, plan.draws))])
+    except (DataError, UsageError) as error:
+        why = {"name": None, "reason": "unrankable", "detail": str(error).splitlines()[0]}
+        return Segment(value, None, pd.DataFrame([why]))
+    require_sound(audit(model.chain, solution))
+    said = {note.text for note in whole.notes}
+    doubts = [*solution.warnings, *(uncertainty.warnings if uncertainty else ())]
+    doubts += [n.text for n in model.notes if n.level == "warning" and n.topic in _OWN_DOUBTS]
+    rows = ranking_rows(model, solution, uncertainty)
+    return Segment(value, rows, model.unranked, basis, tuple(d for d in doubts if d not in said))
+
+
+def _notes(column: str, segments: list[Segment]) -> Iterable[Note]:
+    ranked = [s for s in segments if s.rows is not None]
+    by = f"By {column}"
+    yield Note(
+        f"{by}: ranked {plural(len(ranked), 'segment')}. Scores sum to 1 within each.", topic=TOPIC
+    )
+    values_by: dict[Basis | str, list[str]] = defaultdict(list)
+    for segment in ranked:
+        for key in filter(None, (segment.basis, *segment.doubts)):
+            values_by[key].append(segment.value)
+    for key, values in values_by.items():
+        where = by if len(values) == len(ranked) else f"{by} ({listing(values)})"
+        if isinstance(key, Basis):
+            say = warning if key in (Basis.OVERALL, Basis.EARLIER_YEAR) else Note
+            yield replace(say(f"{where}: {key.value}."), topic=TOPIC)
+        else:
+            yield warning(f"{where}: {key}", TOPIC)
+    if failed := [s for s in segments if s.rows is None]:
+        yield warning(
+            f"{by}: {plural(len(failed), 'segment')} could not be ranked "
+            f"({listing(s.value for s in failed)}). The table left_out has each reason. For "
+            f"{failed[0].value}: {failed[0].left_out['detail'].iloc[0]}",
+            TOPIC,
+        )
+    if ranked:
+        yield from _flag_notes(by, pd.concat(s.rows for s in segments if s.rows is not None))
+
+
+def _flag_notes(by: str, rows: pd.DataFrame) -> Iterable[Note]:
+    counts = {flag: len(flagged(rows, flag)) for flag in FLAGS}
+    if told := [f"{count:,} {flag}" for flag, count in counts.items() if count]:
+        hubs = " A hub's score cannot be trusted." * bool(counts["hub"])
+        yield warning(
+            f"{by}: of {plural(len(rows), 'score')}, some are flagged: {', '.join(told)}. Look at "
+            f"flags and intervals before comparing segments.{hubs}",
+            TOPIC,
+        )
+
+
+def _overall_only(inputs: Inputs, division: Division) -> Iterable[Note]:
+    blank_rows = sum(
+        int((codes == NOWHERE).sum()) for kind, codes in division.codes.items() if kind != "offers"
+    )
+    parts = [
+        f"{plural(count, what)} with {which}"
+        for count, what, which in (
+            (division.blank_students, "student", "no value"),
+            (division.mixed_students, "student", "two or more values"),
+            (blank_rows, "row", "no value"),
+        )
+        if count
+    ]
+    if not parts:
+        return
+    text = f"By {division.column}: counted overall only: {' and '.join(parts)}."
+    lost = sum(int((codes == NOWHERE).sum()) for codes in division.codes.values())
+    if lost * 4 < sum(len(inputs[kind]) for kind in division.codes):
+        yield Note(text, topic=TOPIC)
+    else:
+        hint = " Check that the column describes the student, not the college."
+        yield warning(text + hint * bool(division.mixed_students), TOPIC)
