@@ -69,5 +69,8 @@ def verdict(label, value, *, at_least=-np.inf, at_most=np.inf, unit="x"):
     met = at_least <= value <= at_most
     bounds = (("at least", at_least), ("at most", at_most))
     target = " and ".join(f"{word} {v:g}{unit}" for word, v in bounds if np.isfinite(v))
-    print(f"{label}: {value:.1f}{unit} (target: {target}) {'MET' if met else 'MISSED'}", flush=True)
+    print(
+        f"{label}: {value:.{2 if abs(value) < 10 else 1}f}{unit} (target: {target}) {'MET' if met else 'MISSED'}",
+        flush=True,
+    )
     return met

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, cached_property
 from typing import Any
 
 import pandas as pd
@@ -46,8 +46,18 @@ class Table:
 
     def frame(self, data: pd.DataFrame | Mapping[str, Any] | None = None) -> pd.DataFrame:
         """The data with the declared columns, in order and typed; missing columns are NULL."""
+        if data is None:
+            return self._empty.copy(deep=False)
         rows = pd.DataFrame(data).reindex(columns=self.names).reset_index(drop=True)
-        return rows.astype({c.name: _DTYPES.get(c.sql_type, "str") for c in self.columns})
+        types = zip(self.names, rows.dtypes, self._empty.dtypes, strict=True)
+        return rows.assign(
+            **{c: rows[c].astype(wanted) for c, has, wanted in types if has != wanted}
+        )
+
+    @cached_property
+    def _empty(self) -> pd.DataFrame:
+        types = {c.name: _DTYPES.get(c.sql_type, "str") for c in self.columns}
+        return pd.DataFrame(columns=self.names).reset_index(drop=True).astype(types)
 
 
 @cache

@@ -59,7 +59,12 @@ def test_segments_add_up_overall_and_each_is_ranked_alone():
 
 def test_a_segment_takes_its_own_yields_where_admissions_have_the_column():
     figures = pd.DataFrame(
-        [("Ash", "N", 100, 50), ("Ash", "S", 100, 20), ("Birch", "N", 100, 75), ("Birch", "S", 100, 60)],
+        [
+            ("Ash", "N", 100, 50),
+            ("Ash", "S", 100, 20),
+            ("Birch", "N", 100, 75),
+            ("Birch", "S", 100, 60),
+        ],
         columns=["college", "region", "admitted", "enrolled"],
     )
     survey = pd.concat([counts(NORTH, region=region).head(1) for region in "NS"])
@@ -93,7 +98,11 @@ def test_a_year_takes_its_own_admissions_or_the_newest_before_and_never_later_on
     survey = pd.concat([counts(NORTH, year=year) for year in (2021, 2022, 2023, 2024)])
     figures = pd.concat([admissions(year=2022), admissions((300, 700, 500), year=2024)])
     ranking = rank(figures, survey, by="year")
-    assert [of(ranking, year, "stay")["Ash"] for year in ("2022", "2023", "2024")] == [0.6, 0.6, 0.3]
+    assert [of(ranking, year, "stay")["Ash"] for year in ("2022", "2023", "2024")] == [
+        0.6,
+        0.6,
+        0.3,
+    ]
     (unranked,) = ranking.left_out.to_dict("records")
     assert (unranked["segment"], unranked["reason"]) == ("2021", "unrankable")
     assert "no admissions figures from 2021 or before" in unranked["detail"]
