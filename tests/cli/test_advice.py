@@ -10,7 +10,7 @@ from footvote_cli.main import app
 from tests.support import ROOT
 
 FLAGS = {
-    name: {"--debug", *(o for p in command.params for o in (*p.opts, *p.secondary_opts))}
+    name: {"--debug", "--help", *(o for p in command.params for o in (*p.opts, *p.secondary_opts))}
     for name, command in typer.main.get_command(app).commands.items()
 }
 RANKING = ["rank", "refresh", "watch"]
@@ -41,7 +41,7 @@ def unknown_flags(sentence, commands):
     named = [c for c in re.findall(r"footvote ([a-z-]+)", sentence) if c in FLAGS]
     known = set.intersection(*(FLAGS[c] for c in commands)) if commands else set()
     known = known.union(*(FLAGS[c] for c in named or ([] if commands else FLAGS)))
-    return [f for f in re.findall(r"(?<![\w-])--[a-z][a-z-]*[a-z]\b", sentence) if f not in known]
+    return [f for f in re.findall(r"(?<![\w/-])--[a-z][a-z-]*[a-z]\b", sentence) if f not in known]
 
 
 @pytest.mark.parametrize("folder", ["footvote", "footvote_cli", "flows", "tasks", "rank_math"])

@@ -7,6 +7,7 @@ from footvote.core.database import connect
 from footvote.core.schema import VERSIONED, tables
 from footvote.warehouse.catalog import build
 from footvote.warehouse.ledger import Ledger
+from footvote.warehouse.reader import Warehouse
 
 PAGE = Path(__file__).parents[2] / "docs" / "tables.md"
 SHARED = ("source", "snapshot", "file", "line")
@@ -39,7 +40,12 @@ def page(rows):
     lines = [INTRODUCTION]
     for (schema, table, about), columns in groupby(rows, key=lambda row: row[:3]):
         name = table if schema == "main" else f"{schema}.{table}"
-        lines += [f"## {name}", "", about, "", "| Column | Type | Meaning |", "|---|---|---|"]
+        columns, inherited = list(columns), set(tables()["rankings"].names)
+        if table != "rankings" and inherited <= {row[3] for row in columns}:
+            about += " It has the columns of [`rankings`](#rankings)."
+            columns = [row for row in columns if row[3] not in inherited]
+        lines += [f"## {name}", "", about]
+        lines += ["", "| Column | Type | Meaning |", "|---|---|---|"] * bool(columns)
         lines += [
             f"| `{column}` | {kind} | {comment} |"
             for *_, column, kind, comment in columns
@@ -51,5 +57,5 @@ def page(rows):
 
 if __name__ == "__main__":
     with connect() as db:
-        build(db, Path(), Ledger())
+        build(db, Warehouse(Path(), Ledger(), None))
         PAGE.write_text(page(db.execute(COLUMNS).fetchall()), encoding="utf-8")

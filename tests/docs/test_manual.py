@@ -78,6 +78,7 @@ def test_the_example_commands_run(demo, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("FOOTVOTE_WAREHOUSE", str(demo))
     commands = [line for block in blocks("commands.md", "sh") for line in block.splitlines()]
+    commands += [line for block in blocks("segments.md", "sh") for line in block.splitlines()]
     commands += re.findall(r"\| `(footvote [^`]+)` \| `ranking", PAGES["strategy.md"])
     commands += re.findall(r"^footvote (?:sql|explain|report|diff).*", PAGES["README.md"], re.M)
     for command in commands:
@@ -100,7 +101,7 @@ def test_every_command_flag_and_default_is_documented():
         flags = [o for p in command.params for o in p.opts if o.startswith("--")]
         assert [flag for flag in flags if not re.search(rf"{flag}\b", everything)] == []
     for name, default in Settings().plain().items():
-        assert f"| `--{name}` | `{default}` |" in PAGES["commands.md"]
+        assert f"| `{Settings.declared()[name].flag}` | `{default}` |" in PAGES["commands.md"]
 
 
 @pytest.mark.parametrize("name", ["refresh", "backfill", "whatif"])
