@@ -1,12 +1,17 @@
-"""Data that cannot be merged, with every row that is involved."""
+"""Data that cannot be merged, with the rows that are involved."""
 
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-from footvote.core.database import Connection
+import pandas as pd
+
 from footvote.core.errors import DataError, Problem
+from footvote.core.notes import plural
 from footvote.ingest.snapshot import Snapshot
 from footvote.kinds import KINDS
+
+# More disputes than this have one cause, so a few examples say more than the whole list.
+_MOST_LISTED, _EXAMPLES = 10, 3
 
 
 def refuse_mixed_fields(snapshots: Sequence[Snapshot]) -> None:
@@ -20,45 +25,52 @@ def refuse_mixed_fields(snapshots: Sequence[Snapshot]) -> None:
             found.append((snapshot.file, "colleges"))
     if len({field for _, field in found}) > 1:
         raise DataError(
-            "One ranking cannot hold data from different fields. Rank each field on its own, in "
-            "a warehouse of its own (--warehouse DIR).",
+            "One ranking cannot hold data from different fields. Rank each field on its own, and "
+            "give each its own warehouse if you keep one.",
             (Problem(file, None, None, None, f"is {field} data") for file, field in found),
         )
 
 
-def refuse_self_matches(db: Connection, a: str, b: str) -> None:
-    query = f"SELECT DISTINCT file, line, {a} FROM staged WHERE {a} = {b} ORDER BY ALL"
-    if rows := db.execute(query).fetchall():
-        rule = "both sides name this college"
-        raise DataError(
-            "A college cannot be matched against itself. Correct the row, or the alias that "
-            "joins its two names.",
-            (Problem(file, line, None, name, rule) for file, line, name in rows),
-        )
+def refuse_disputes(rows: pd.DataFrame, kind: str) -> None:
+    """`rows` has snapshot, file, line, about, claim, and a number for each dispute, in order."""
+    if rows.empty:
+        return
+    count = rows["dispute"].nunique()
+    across_files = bool((rows.groupby("dispute")["snapshot"].nunique() > 1).any())
+    message = f"Rows that count together disagree. {_cure(kind, across_files)}"
+    if count > _MOST_LISTED:
+        # Each file still appears, since a refresh rejects those that the problems name.
+        shown = {*rows["dispute"].unique()[:_EXAMPLES]}
+        shown |= {*rows.drop_duplicates("snapshot")["dispute"]}
+        rows = rows[rows["dispute"].isin(shown)]
+        message += f" There are {plural(count, 'disagreement')}, such as these."
+    columns = ["snapshot", "file", "line", "about", "claim"]
+    disputes = (sides[columns].to_numpy(object) for _, sides in rows.groupby("dispute"))
+    raise DataError(message, (problem for sides in disputes for problem in _sides(sides)))
 
 
-def refuse_disputes(db: Connection, query: str) -> None:
-    """The query gives snapshot, file, line, about, claim, and a number for each dispute."""
-    disputes: dict[int, list[tuple[Any, ...]]] = {}
-    for row in db.execute(query).fetchall():
-        disputes.setdefault(row[-1], []).append(row)
-    if disputes:
-        raise DataError(
-            "Rows that count together disagree. Correct one of them, or tell the files apart "
-            "by date (--as-of) or by source (--source). If one is a snapshot already "
-            "ingested, retract it. Admissions of one name need an id column to stay apart.",
-            (problem for sides in disputes.values() for problem in _sides(sides)),
-        )
+def _cure(kind: str, across_files: bool) -> str:
+    policy, cure = KINDS[kind].policy, "Correct one of them."
+    if kind in ("admissions", "attributes"):
+        cure += " Figures of different years need a year column, and different colleges of one name"
+        cure += " need an id column to stay apart."
+    elif policy.replaces == "student":
+        cure += " If the students' ids start again with each year, add a year column."
+    elif policy.replaces == "pair":
+        cure += " If they are of different years, add a year column."
+    if across_files and policy.replaces != "entry":
+        cure += " If the files are meant to add up, give --append."
+    return cure + " If one is a snapshot already ingested, retract it." * across_files
 
 
-def _sides(rows: list[tuple[Any, ...]]) -> Iterable[Problem]:
+def _sides(rows: Any) -> Iterable[Problem]:
     """Each row of a dispute, pointing at one that contradicts it."""
     first = rows[0]
     second = next(row for row in rows if row[4] != first[4])
-    for snapshot, file, line, about, claim, _ in rows:
+    for snapshot, file, line, about, claim in rows:
         other = second if claim == first[4] else first
         place = other[1]
         if other[0] != snapshot and place == file:
             place = f"snapshot {other[0]} of {file}"
         rule = f"disagrees on {about} with {place}, line {other[2]}, which has {other[4]!r}"
-        yield Problem(file, line, None, claim, rule)
+        yield Problem(file, int(line), None, claim, rule)

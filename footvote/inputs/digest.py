@@ -35,6 +35,6 @@ def digests(tables: Mapping[str, pd.DataFrame]) -> dict[str, list[str]]:
 
 def _parts(name: str, rows: pd.DataFrame) -> str:
     """Bounds matter where ids start again: voter 1 of one file is not voter 1 of the next."""
-    if name in KINDS and KINDS[name].reduce is not None:
+    if name in KINDS and KINDS[name].policy.replaces_whole:
         return "GROUP BY snapshot"
     return "GROUP BY batch" if "batch" in rows else ""

@@ -1,5 +1,6 @@
 """The merged inputs of one ranking, and their fingerprint."""
 
+import dataclasses
 import hashlib
 import json
 from collections.abc import Mapping
@@ -27,6 +28,8 @@ class Inputs:
     notes: tuple[Note, ...] = ()
     # Merging these snapshots alone gives the same tables.
     snapshots: tuple[int, ...] = ()
+    # How many rows of each snapshot count. Only `merge` fills this in.
+    rows_won: Mapping[int, int] = dataclasses.field(default_factory=dict)
 
     def __getitem__(self, name: str) -> pd.DataFrame:
         return self.tables[name] if name in self.tables else input_tables()[name].frame()

@@ -1,45 +1,52 @@
-"""Snapshots become one set of inputs: names are matched here, and `sql/merge` picks the winners."""
+"""Snapshots become one set of inputs. Each kind's policy says which of its rows count."""
 
-from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 
 import pandas as pd
 
-from footvote.core.database import Connection, connect, fetch, identifier, script
-from footvote.core.name_key import name_key
-from footvote.core.notes import Note, plural, warning
+from footvote.core.database import connect, identifier
+from footvote.core.method import METHOD
+from footvote.core.notes import Note, listing, plural
 from footvote.ingest.snapshot import Loaded
 from footvote.inputs import Inputs
-from footvote.inputs.conflicts import refuse_disputes, refuse_mixed_fields, refuse_self_matches
-from footvote.inputs.names.register import Register, id_of
+from footvote.inputs.conflicts import refuse_mixed_fields
+from footvote.inputs.frames import renamed, stacked
+from footvote.inputs.names.namesakes import told_apart
+from footvote.inputs.offers.tables import merge_offers
 from footvote.inputs.overlaps import overlap_notes, rows_won
-from footvote.kinds import KINDS
-from footvote.kinds.tables import input_tables, snapshot_table
+from footvote.inputs.references import References, merge_references
+from footvote.inputs.replaced import standing
+from footvote.inputs.settle import Settler
+from footvote.kinds import KINDS, Kind
+from footvote.kinds.reduction import refuse_self_matches
+from footvote.kinds.tables import input_tables
+
+# The method from which former names, mergers and production from another file count.
+_FOLLOWS_CHANGES = 2
 
 
-def merge(snapshots: Sequence[Loaded]) -> Inputs:
-    """Raises DataError, naming the rows, where files that count together disagree."""
+def merge(snapshots: Sequence[Loaded], method: int = METHOD) -> Inputs:
+    """Raises DataError, naming the rows, where files that count together disagree.
+
+    `method` is that of an older version, to get the inputs that it had.
+    """
     refuse_mixed_fields([loaded.snapshot for loaded in snapshots])
-    with connect() as db:
-        merger = _Merger(db, snapshots)
-        tables = merger.run()
-    merger.notes += overlap_notes([loaded.snapshot for loaded in snapshots], tables)
-    used = set(rows_won(tables))
-    used |= {s.snapshot.snapshot for s in snapshots if ties_names_to_ids(s)}
-    if len(used) < len(snapshots) and "names" in tables:
+    merged = _merge(snapshots, method >= _FOLLOWS_CHANGES)
+    notes = (*merged.notes, *overlap_notes([loaded.snapshot for loaded in snapshots], merged))
+    used = [loaded for loaded in snapshots if loaded.snapshot.snapshot in merged.snapshots]
+    if len(used) < len(snapshots):
         # Spellings in outvoted snapshots must not shape the result.
-        if tables["names"]["name"].duplicated().any():
-            again = merge([s for s in snapshots if s.snapshot.snapshot in used])
-            return replace(again, notes=tuple(dict.fromkeys([*again.notes, *merger.notes])))
-        tables["names"] = tables["names"][tables["names"]["name"].isin(Inputs(tables).named())]
-    notes = [
-        note
-        for loaded in snapshots
-        if loaded.snapshot.snapshot in used
-        for note in (*loaded.snapshot.notes, *loaded.notes)
-    ]
-    return Inputs(tables, (*notes, *merger.notes), tuple(sorted(used)))
+        names = merged["names"]
+        if names["name"].duplicated().any():
+            del merged
+            again = merge(used, method)
+            return replace(again, notes=tuple(dict.fromkeys([*again.notes, *notes])))
+        named = merged.named() | set(merged["rejections"]["college"].unique())
+        merged = merged.replacing(names=names[names["name"].isin(named)].reset_index(drop=True))
+    of_files = (note for loaded in used for note in (*loaded.snapshot.notes, *loaded.notes))
+    return replace(merged, notes=(*of_files, *notes))
 
 
 def ties_names_to_ids(loaded: Loaded) -> bool:
@@ -49,191 +56,94 @@ def ties_names_to_ids(loaded: Loaded) -> bool:
     )
 
 
-class _Merger:
-    def __init__(self, db: Connection, snapshots: Sequence[Loaded]) -> None:
-        self.db = db
-        self.snapshots = snapshots
-        self.notes: list[Note] = []
-        db.execute(
-            "CREATE TABLE snapshots (snapshot INTEGER, kind VARCHAR, file VARCHAR, source VARCHAR,"
-            " as_of TIMESTAMP, is_append BOOLEAN, file_year INTEGER)"
-        )
-        rows = [
-            (s.snapshot, s.kind, s.file, s.source, s.as_of, s.is_append, s.year)
-            for s in (loaded.snapshot for loaded in snapshots)
-        ]
-        if rows:
-            db.register("given", pd.DataFrame(rows).rename(columns=str))
-            db.execute("INSERT INTO snapshots SELECT * FROM given")
+def _merge(snapshots: Sequence[Loaded], follow_changes: bool) -> Inputs:
+    left = standing(snapshots)
+    by_kind: dict[str, list[Loaded]] = defaultdict(list)
+    for loaded in left.snapshots:
+        if len(loaded.rows):
+            by_kind[str(loaded.snapshot.kind)].append(loaded)
+    given = {kind: stacked(by_kind[kind]) for kind in KINDS if kind in by_kind}
+    preferences = [KINDS[kind] for kind in given if KINDS[kind].field]
+    notes = list(left.notes)
+    for kind in preferences:
+        given[kind.name], namesakes = told_apart(given[kind.name])
+        notes += namesakes
 
-    def run(self) -> dict[str, pd.DataFrame]:
-        present = [k for k in KINDS if any(s.snapshot.kind == k for s in self.snapshots)]
-        for kind in present:
-            self._load(kind)
-        tables = {k: self._reference(k) for k in present if k in ["directory", "aliases"]}
-        register = Register(Inputs(tables)["directory"], Inputs(tables)["aliases"])
-        for kind in ("admissions", "attributes"):
-            if kind in present:
-                tables[kind] = self._per_college(kind, register)
-
-        preferences = [kind for kind in present if KINDS[kind].field]
-        matches = register.match_all(self._spellings(preferences))
-        others = [
-            e for k in ("admissions", "attributes") if k in tables for e in tables[k]["entity"]
-        ]
-        shown = register.display_names(others)
-        names = input_tables()["names"].frame(
-            pd.DataFrame(
-                [
-                    (spelling, shown[m.entity], id_of(m.entity), m.matched_by, m.detail)
-                    for spelling, m in sorted(matches.items())
-                ],
-                columns=input_tables()["names"].names,
-            )
+    tables: dict[str, pd.DataFrame] = {}
+    with connect() as db:
+        settler = Settler(db, [loaded.snapshot for loaded in left.snapshots])
+        known = merge_references(
+            settler, given, _spellings(preferences, given), snapshots, follow_changes
         )
-        self.db.register("names", names)
         for kind in preferences:
-            tables[kind] = self._preferences(kind)
-
-        if (admissions := tables.get("admissions")) is not None:
-            entity = admissions["entity"]
-            tables["admissions"] = admissions.assign(
-                college=entity.map(shown), id=entity.map(id_of)
-            )
-        if (attributes := tables.get("attributes")) is not None:
-            tables["attributes"] = attributes.assign(name=attributes["entity"].map(shown))
-        self.notes += register.notes
-        tables["names"] = names
-        return {k: input_tables()[k].frame(rows) for k, rows in tables.items() if len(rows)}
-
-    def _load(self, kind: str) -> None:
-        table = snapshot_table(kind)
-        inverted = ", chose_a, chose_b, convention" if kind == "matchups" else ""
-        frames = [
-            loaded.rows.assign(snapshot=loaded.snapshot.snapshot)
-            for loaded in self.snapshots
-            if loaded.snapshot.kind == kind
-        ]
-        self.db.register(f"given_{kind}", pd.concat(frames, ignore_index=True))
-        self.db.execute(
-            f"CREATE VIEW loaded_{kind} AS SELECT g.*, s.* EXCLUDE (snapshot, kind) "
-            f"FROM (SELECT {table.casts()}, snapshot{inverted} FROM given_{kind}) g "
-            "JOIN snapshots s USING (snapshot)"
-        )
-
-    def _stage(self, query: str) -> None:
-        self.db.execute(
-            "DROP SCHEMA IF EXISTS work CASCADE; CREATE SCHEMA work; "
-            f"SET search_path = 'work,main'; CREATE VIEW staged AS {query}"
-        )
-
-    def _finish(self, query: str) -> pd.DataFrame:
-        rows = fetch(self.db, query)
-        self.db.execute("RESET search_path")
-        return rows
-
-    def _settle(self, kind: str) -> None:
-        """Leave the winning rows of `staged` in `merged`, each once."""
-        self.db.execute(script("merge/pairs" if KINDS[kind].per_pair else f"merge/{kind}"))
-        if kind == "offers":
-            refuse_disputes(self.db, script("merge/enrolled_twice"))
-        repeats = self.db.execute("SELECT count(*) - count(DISTINCT subject) FROM winners")
-        if not (repeated := repeats.fetchall()[0][0]):
-            self.db.execute("CREATE VIEW merged AS SELECT * FROM winners")
-            return
-        refuse_disputes(self.db, script("merge/conflicts"))
-        self.db.execute(script("merge/once"))
-        if KINDS[kind].field is not None:
-            # A pair listed from both sides is usual, but counts may have been meant to add up.
-            say = Note if kind in ("matchups", "offers") else warning
-            self.notes.append(
-                say(f"Counted once, not added: {plural(repeated, 'repeat')} in the {kind}.")
-            )
-
-    def _reference(self, kind: str) -> pd.DataFrame:
-        self._stage(f"FROM loaded_{kind}")
-        if kind == "aliases":
-            found = self.db.execute("SELECT alias FROM staged UNION SELECT name FROM staged")
-            spellings = [spelling for (spelling,) in found.fetchall()]
-            keys = pd.DataFrame({"spelling": spellings, "key": list(map(name_key, spellings))})
-            self.db.register("keys", keys)
-        self._settle(kind)
-        return self._finish(f"SELECT {input_tables()[kind].casts()} FROM merged ORDER BY ALL")
-
-    def _per_college(self, kind: str, register: Register) -> pd.DataFrame:
-        self._stage(f"FROM loaded_{kind}")
-        colleges = self.db.execute(
-            "SELECT DISTINCT college, id FROM staged ORDER BY ALL"
-        ).fetchall()
-        if kind == "admissions":
-            found = register.admit((name, id_) for name, id_ in colleges)
-        else:
-            found = [register.identify(name, id_) for name, id_ in colleges]
-        entities = pd.DataFrame(colleges, columns=["college", "id"], dtype="str")
-        self.db.register("entities", entities.assign(entity=found))
-        self._settle(kind)
-        if kind == "attributes":
-            return self._finish("FROM merged ORDER BY entity, attribute")
-        self._warn_of_yearless_updates()
-        rows = self._finish(script("merge/newest_year"))
-        for entity, name in zip(rows["entity"], rows["college"], strict=True):
-            if isinstance(name, str):
-                register.spell(entity, name)
-        return rows
-
-    def _warn_of_yearless_updates(self) -> None:
-        for file, count in self.db.execute(script("merge/yearless")).fetchall():
-            self.notes.append(
-                warning(
-                    f"{file} gives no year, so for {plural(count, 'college')} figures with a year "
-                    "were used instead. Add a year column to make it count."
+            if kind.policy.replaces == "student":
+                files = [loaded.snapshot for loaded in by_kind[kind.name]]
+                found, doubts = merge_offers(
+                    files, given.pop(kind.name), known.college_of, known.merged_into
                 )
-            )
+                tables |= found
+                notes += doubts
+            else:
+                tables[kind.name] = _settled(settler, kind, given.pop(kind.name), known)
+    won = known.rows_won | rows_won(tables)
+    for kind in preferences:
+        if known.merged_into and kind.policy.replaces != "student":
+            tables[kind.name] = _after_mergers(kind, tables[kind.name], known.merged_into)
+    if follow_changes and "trade" in tables and "attributes" in known.tables:
+        tables["trade"] = _with_production(tables["trade"], known.tables["attributes"])
 
-    def _spellings(self, kinds: Iterable[str]) -> Counter[str]:
-        uses: Counter[str] = Counter()
-        for kind in kinds:
-            if KINDS[kind].reduce is not None:
-                self.db.execute(
-                    f"CREATE TABLE kept_{kind} AS {script('merge/whole')}", {"kind": kind}
+    used = {*won, *known.needed}
+    used |= {loaded.snapshot.snapshot for loaded in left.snapshots if ties_names_to_ids(loaded)}
+    used = left.with_replacements(used)
+    tables = {k: input_tables()[k].frame(t) for k, t in (known.tables | tables).items() if len(t)}
+    notes = [*settler.notes, *notes, *known.notes, *_year_notes(tables)]
+    return Inputs(tables, tuple(notes), tuple(sorted(used)), won)
+
+
+def _spellings(kinds: Iterable[Kind], given: Mapping[str, pd.DataFrame]) -> Counter[str]:
+    uses: Counter[str] = Counter()
+    for kind in kinds:
+        for column in kind.name_columns:
+            uses.update(given[kind.name][column].value_counts().to_dict())
+    return uses
+
+
+def _settled(settler: Settler, kind: Kind, rows: pd.DataFrame, known: References) -> pd.DataFrame:
+    rows = rows.assign(**{c: renamed(rows[c], known.college_of) for c in kind.name_columns})
+    order = "ALL"
+    if kind.policy.replaces == "pair":
+        a, b = kind.name_columns
+        same = rows[rows[a] == rows[b]].drop_duplicates(["snapshot", "line"])
+        refuse_self_matches(same.assign(file=same["snapshot"].map(settler.files)), a, b, "college")
+        order = f"source, {identifier(a)}, {identifier(b)}, year, extras, snapshot"
+    return settler.settle(kind.name, rows, input_tables()[kind.name].casts(), order)
+
+
+def _after_mergers(kind: Kind, rows: pd.DataFrame, merged_into: Mapping[str, str]) -> pd.DataFrame:
+    """The rows of merged colleges add up, and a choice between two of them is none."""
+    rows = rows.assign(**{c: renamed(rows[c], merged_into) for c in kind.name_columns})
+    if kind.policy.replaces == "pair":
+        a, b = kind.name_columns
+        rows = rows[rows[a] != rows[b]]
+    return rows
+
+
+def _with_production(trade: pd.DataFrame, attributes: pd.DataFrame) -> pd.DataFrame:
+    """An exporter whose rows give no production takes it from a table of attributes."""
+    stated = attributes[attributes["attribute"] == "production"].set_index("name")["value"]
+    lacking = ~trade["exporter"].isin(trade["exporter"][trade["production"].notna()])
+    found = trade["exporter"].map(stated).astype(float)
+    return trade.assign(production=trade["production"].mask(lacking, found))
+
+
+def _year_notes(tables: Mapping[str, pd.DataFrame]) -> Iterable[Note]:
+    for name, kind in KINDS.items():
+        if name in tables and kind.policy.replaces in ("student", "pair"):
+            year = tables[name]["year"]
+            years = [str(y) for y in sorted(year.dropna().unique())]
+            if years and len(years) + year.hasnans > 1:
+                yield Note(
+                    f"Added up {plural(len(years), 'year')} of {name}: {listing(years, 20)}"
+                    f"{'; and rows with no year' * year.hasnans}.",
+                    topic="years",
                 )
-            for column in map(identifier, KINDS[kind].name_columns):
-                counted = self.db.execute(
-                    f"SELECT {column}, count(*) FROM {self._kept(kind)} "
-                    f"WHERE {column} IS NOT NULL GROUP BY ALL"
-                )
-                uses.update(dict(counted.fetchall()))
-        return uses
-
-    def _kept(self, kind: str) -> str:
-        whole = f" SEMI JOIN kept_{kind} USING (snapshot)" if KINDS[kind].reduce else ""
-        return f"loaded_{kind}{whole}"
-
-    def _preferences(self, kind: str) -> pd.DataFrame:
-        columns = list(map(identifier, KINDS[kind].name_columns))
-        renamed = ", ".join(f"n{i}.name AS {c}" for i, c in enumerate(columns))
-        joins = " ".join(
-            f"LEFT JOIN names n{i} ON n{i}.spelling = t.{c}" for i, c in enumerate(columns)
-        )
-        rest = " WHERE decision IS NULL" * (kind == "offers")
-        self._stage(
-            f"SELECT t.* REPLACE ({renamed}), NULL AS batch "
-            f"FROM (FROM {self._kept(kind)}) t {joins}{rest}"
-        )
-        select = f"SELECT {input_tables()[kind].casts()} FROM"
-        if KINDS[kind].per_pair:
-            figures = [identifier(c.name) for c in KINDS[kind].columns if c.sql_type == "DOUBLE"]
-            claim = ", ".join(f"printf('%.15g', {figure})" for figure in figures)
-            self.db.execute(
-                f"CREATE VIEW cells AS SELECT *, {columns[0]} AS first_name, "
-                f"{columns[1]} AS second_name, concat_ws(' of ', {claim}) AS claim FROM staged"
-            )
-            self._settle(kind)
-            return self._finish(f"{select} merged ORDER BY ALL")
-        if KINDS[kind].reduce is not None:
-            return self._finish(f"{select} staged ORDER BY ALL")
-        if len(columns) == 2:
-            refuse_self_matches(self.db, *columns)
-        self._settle(kind)
-        order = ["source", "student", *columns] if kind == "offers" else ["source", *columns]
-        return self._finish(f"{select} merged ORDER BY {', '.join(order)}")

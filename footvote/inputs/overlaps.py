@@ -1,24 +1,31 @@
 """Snapshots that combine as the rules say, but perhaps not as their owner meant."""
 
+from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 
 import pandas as pd
 
 from footvote.core.notes import Note, plural, warning
 from footvote.ingest.snapshot import Snapshot
+from footvote.inputs import Inputs
 from footvote.kinds import KINDS
 
 
-def overlap_notes(snapshots: Sequence[Snapshot], tables: Mapping[str, pd.DataFrame]) -> list[Note]:
+def overlap_notes(snapshots: Sequence[Snapshot], merged: Inputs) -> list[Note]:
     """Warnings that hold for as long as these snapshots are merged."""
-    won = rows_won(tables)
+    won = merged.rows_won
     used = sorted((s for s in snapshots if s.snapshot in won), key=lambda s: s.snapshot)
-    return [*_doubles(used), *_leftovers(used, won), *_stale_years(snapshots, tables)]
+    return [*_doubles(used), *_leftovers(used, won), *_stale_years(snapshots, merged.tables)]
 
 
 def rows_won(tables: Mapping[str, pd.DataFrame]) -> dict[int, int]:
-    counts = (table["snapshot"].value_counts() for table in tables.values() if "snapshot" in table)
-    return {int(n): int(c) for found in counts for n, c in zip(found.index, found, strict=True)}
+    """How many rows of each snapshot the tables hold."""
+    won: Counter[int] = Counter()
+    for name, table in tables.items():
+        # Each row of `admissions` is also among the rows of its detail.
+        if "snapshot" in table and not (name == "admissions" and "admissions_detail" in tables):
+            won.update(table["snapshot"].value_counts().to_dict())
+    return {int(snapshot): int(count) for snapshot, count in won.items()}
 
 
 def _doubles(used: Sequence[Snapshot]) -> Iterable[Note]:
@@ -37,12 +44,14 @@ def _leftovers(used: Sequence[Snapshot], won: Mapping[int, int]) -> Iterable[Not
     newest = {(s.path, s.kind): s for s in used if s.path}
     for old in used:
         new = newest.get((old.path, old.kind), old)
-        if new is not old and new.content_hash != old.content_hash:
+        # What a file saved over itself leaves standing are other years, which add up.
+        if new.first_state != old.first_state and new.content_hash != old.content_hash:
             rows = plural(won[old.snapshot], "row")
-            if KINDS[str(old.kind)].reduce is None:
-                effect = f"{rows} of it, no longer in the file, still count"
-            else:
+            policy = KINDS[str(old.kind)].policy
+            if policy.replaces_whole or (new.adds_up and policy.replaces != "entry"):
                 effect = "its rows are added, so any that are in both count twice"
+            else:
+                effect = f"{rows} of it, no longer in the file, still count"
             yield warning(
                 f"Snapshot {old.snapshot} is an earlier state of {new.file}, and {effect}. If "
                 f"that is wrong: footvote retract {old.snapshot}"

@@ -8,13 +8,14 @@ from typing import Literal
 class Policy:
     """`replaces` is how much of the older data a newer snapshot takes the place of.
 
-    `script` is the file of `sql/merge` that picks the winning rows. `repeats` says what becomes of
-    a row that stands twice: it is added, or counted once with a note, a warning or no word.
+    `repeats` says what becomes of a row that stands twice: it is added, or counted once with a
+    note, a warning or no word. `script` is the file of `sql/merge` that says when rows are
+    repeats, for the kinds that are settled in SQL.
     """
 
     replaces: Literal["snapshot", "student", "pair", "entry"]
-    script: str
     repeats: Literal["add", "note", "warn", "quiet"]
+    script: str = ""
 
     @property
     def replaces_whole(self) -> bool:
@@ -23,15 +24,15 @@ class Policy:
 
 
 # Each row is something that happened, such as a game or a ballot.
-EVENTS = Policy("snapshot", "events", "add")
+EVENTS = Policy("snapshot", "add")
 # Each row is the total of a pair, as in a matrix.
-TOTALS = Policy("snapshot", "totals", "warn")
-STUDENTS = Policy("student", "offers", "note")
+TOTALS = Policy("snapshot", "warn", "totals")
+STUDENTS = Policy("student", "note")
 # Counts given twice may have been meant to add up, but a share listed from both sides is usual.
-PAIR_COUNTS = Policy("pair", "counts", "warn")
-PAIR_SHARES = Policy("pair", "matchups", "note")
+PAIR_COUNTS = Policy("pair", "warn", "counts")
+PAIR_SHARES = Policy("pair", "note", "matchups")
 
 
 def reference(script: str) -> Policy:
     """Facts about the alternatives: the newest entry wins, whatever its source."""
-    return Policy("entry", script, "quiet")
+    return Policy("entry", "quiet", script)

@@ -41,7 +41,7 @@ def input_tables() -> dict[str, Table]:
     columns = {kind: KINDS[kind].columns for kind in KINDS}
     columns["attributes"] = _ATTRIBUTES
     columns["matchups"] += _INVERTED
-    columns["offers"] = (*_without(columns["offers"], "decision"), _BATCH)
+    columns["offers"] = (*_without(columns["offers"], "decision", "scope"), _BATCH)
     columns["admissions"] = _without(columns["admissions"], "extras")
     comments = {
         kind: f"The merged {kind} data behind the current version, with names matched."

@@ -1,7 +1,5 @@
--- Per alias the newest as_of wins. `keys` maps a spelling to the form in which names are compared.
+-- Per alias the newest as_of wins. The keys are the form in which names are compared.
 CREATE TABLE winners AS
-SELECT staged.*, a.key AS subject, alias AS about, n.key AS claim
+SELECT *, alias_key AS subject, alias AS about, name_key AS claim
 FROM staged
-JOIN keys a ON a.spelling = alias
-JOIN keys n ON n.spelling = staged.name
-QUALIFY rank() OVER (PARTITION BY a.key ORDER BY as_of DESC) = 1;
+QUALIFY rank() OVER (PARTITION BY alias_key ORDER BY as_of DESC) = 1;

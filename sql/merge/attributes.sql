@@ -6,10 +6,7 @@ SELECT
     attribute || ' of ' || coalesce(college, id) AS about,
     value::VARCHAR AS claim
 FROM (
-    SELECT staged.*, entity, j.key AS attribute, j.value::DOUBLE AS value
-    FROM staged
-    JOIN entities e
-        ON e.college IS NOT DISTINCT FROM staged.college AND e.id IS NOT DISTINCT FROM staged.id,
-    json_each(staged.attributes) j
+    SELECT staged.*, j.key AS attribute, j.value::DOUBLE AS value
+    FROM staged, json_each(staged.attributes) j
 )
 QUALIFY rank() OVER (PARTITION BY entity, attribute ORDER BY year DESC NULLS LAST, as_of DESC) = 1;

@@ -1,11 +1,8 @@
--- Within a source the newest snapshot wins per pair: it replaces both directions.
-CREATE TABLE winners AS
+-- Each direction of a pair is given once for a year and a segment. An appended file adds to it.
+CREATE VIEW winners AS
 SELECT
     *,
-    (source, declined, chosen) AS subject,
-    'declining ' || declined || ' for ' || chosen AS about,
+    (source, batch, year, extras, declined, chosen) AS subject,
+    'declining ' || declined || ' for ' || chosen || coalesce(' in ' || year, '') AS about,
     printf('%.15g', count) AS claim
-FROM staged
-QUALIFY rank() OVER (
-    PARTITION BY source, least(declined, chosen), greatest(declined, chosen) ORDER BY as_of DESC
-) = 1;
+FROM newest;

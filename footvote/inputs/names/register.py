@@ -1,14 +1,14 @@
 """Who is who: the alternatives that the reference data knows, and the spellings that reach them."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
 
 import pandas as pd
 
 from footvote.core.errors import DataError, Problem
 from footvote.core.name_key import name_key
-from footvote.core.notes import Note, warning
+from footvote.core.notes import Note, listing, warning
 
 _BY_ID, _BY_NAME = "id:", "name:"
 
@@ -24,11 +24,16 @@ class Match:
 
 
 class Register:
-    def __init__(self, directory: pd.DataFrame, aliases: pd.DataFrame) -> None:
+    """`former` has the ids and names of older directories."""
+
+    def __init__(
+        self, directory: pd.DataFrame, aliases: pd.DataFrame, former: pd.DataFrame
+    ) -> None:
         self._aliases = {name_key(row["alias"]): row for row in aliases.to_dict("records")}
         self._spelling: dict[str, str] = {}
         self._place: dict[str, str] = {}
         self._listed: dict[str, set[str]] = defaultdict(set)
+        self._former: dict[str, set[str]] = defaultdict(set)
         self._admitting: dict[str, set[str]] = defaultdict(set)
         self._with_admissions: set[str] = set()
         self.notes: list[Note] = []
@@ -36,16 +41,31 @@ class Register:
             self._spelling[_BY_ID + id_] = name
             self._place[_BY_ID + id_] = ", ".join(p for p in place if isinstance(p, str))
             self._listed[name_key(name)].add(_BY_ID + id_)
+        for id_, name in former[["id", "name"]].to_numpy(object):
+            self._former[name_key(name)].add(_BY_ID + id_)
+        merged = directory[["id", "new_id"]].dropna().to_numpy(object)
+        self._successors = {_BY_ID + old: _BY_ID + new for old, new in merged if old != new}
 
-    def admit(self, colleges: Iterable[tuple[str | None, str | None]]) -> list[str]:
-        """The entity of each (name, id) of the admissions data."""
-        colleges = list(colleges)
+    def successor(self, entity: str) -> str | None:
+        """The known college that the directory says this one merged into."""
+        found = self._successors.get(entity)
+        return found if found in self._spelling else None
+
+    def forget_aliases(self, aliases: Iterable[str]) -> None:
+        for alias in aliases:
+            del self._aliases[name_key(alias)]
+
+    def learn_ids(self, colleges: Iterable[tuple[str | None, str | None]]) -> None:
+        """From each (name, id) of the admissions data."""
         for name, id_ in colleges:
             if id_ is not None:
                 self._with_admissions.add(_BY_ID + id_)
                 self._spelling.setdefault(_BY_ID + id_, id_)
                 if name is not None:
                     self._admitting[name_key(name)].add(_BY_ID + id_)
+
+    def admit(self, colleges: Sequence[tuple[str | None, str | None]]) -> list[str]:
+        """The entity of each (name, id) of the admissions data, after `learn_ids`."""
         entities = [self.identify(name, id_) for name, id_ in colleges]
         for (name, id_), entity in zip(colleges, entities, strict=True):
             if id_ is None and name is not None:
@@ -66,29 +86,39 @@ class Register:
             self.notes.append(
                 warning(
                     "Admissions rows of different names count as one college, since an id or an "
-                    f"alias joins them: {'; '.join(joined[:3])}{'; ...' * (len(joined) > 3)}."
+                    f"alias joins them: {listing(joined, 3)}."
                 )
             )
 
-    def identify(self, name: str | None, id_: str | None) -> str:
-        return self.match(name or "").entity if id_ is None else _BY_ID + id_
+    def identify(self, name: str | None, id_: str | None, follow: bool = True) -> str:
+        if id_ is not None:
+            return _BY_ID + id_
+        return (self.match if follow else self.look_up)(name or "").entity
 
     def spell(self, entity: str, name: str) -> None:
         self._spelling[entity] = name
 
     def match(self, spelling: str) -> Match:
-        target = self._follow(spelling)
-        key = name_key(target)
-        how = "name" if target == spelling else "alias"
-        found = self._admitting.get(key) or self._listed.get(key) or set()
+        """Where a spelling leads, through any aliases."""
+        found = self.look_up(self._follow(spelling))
+        if found.spelling == spelling or found.matched_by == "ambiguous":
+            return found
+        return replace(found, matched_by="alias")
+
+    def look_up(self, spelling: str) -> Match:
+        """Who has this name or id, or else used to have the name."""
+        key, how = name_key(spelling), "name"
+        found = self._admitting.get(key) or self._listed.get(key)
+        if not found and _BY_ID + spelling in self._spelling:
+            return Match(_BY_ID + spelling, "id", spelling)
+        if not found:
+            found, how = self._former.get(key), "former_name"
+        if not found:
+            return Match(_BY_NAME + key, "none", spelling)
         if len(found) == 1:
-            return Match(next(iter(found)), how, target)
-        if found:
-            could_be = "; ".join(self.describe(entity) for entity in sorted(found))
-            return Match(_BY_NAME + key, "ambiguous", target, could_be)
-        if _BY_ID + target in self._spelling:
-            return Match(_BY_ID + target, "id" if how == "name" else how, target)
-        return Match(_BY_NAME + key, "none" if how == "name" else how, target)
+            return Match(next(iter(found)), how, spelling)
+        could_be = "; ".join(self.describe(entity) for entity in sorted(found))
+        return Match(_BY_NAME + key, "ambiguous", spelling, could_be)
 
     def match_all(self, uses: Mapping[str, int]) -> dict[str, Match]:
         """Match spellings. Where no reference data spells a name, the most used spelling does."""

@@ -1,13 +1,16 @@
 """The names in the preference data that reach no admissions record, and what they cost."""
 
 from collections.abc import Collection
+from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from footvote.core.name_key import name_key
-from footvote.core.notes import Note, plural, warning
+from footvote.core.notes import Note, listing, plural, warning
 from footvote.inputs import Inputs
 from footvote.inputs.names.suggest import Suggester
+from footvote.inputs.students import student_numbers
 
 LARGE_SHARE = 0.05
 # Beyond this many, finding candidates is left to `footvote names`.
@@ -17,16 +20,25 @@ _MOST_SUGGESTED = 300
 def choices(inputs: Inputs) -> pd.DataFrame:
     """The survey as rows of a, b and count: how many students chose between the two."""
     matchups, counts, offers = inputs["matchups"], inputs["counts"], inputs["offers"]
-    took = offers["enrolled"].astype(bool)
-    students = offers.loc[~took, ["source", "student", "college"]].merge(
-        offers.loc[took, ["source", "student", "college"]], on=["source", "student"]
-    )
     parts = [
         (matchups["college_a"], matchups["college_b"], matchups["chose_a"] + matchups["chose_b"]),
         (counts["declined"], counts["chosen"], counts["count"]),
-        (students["college_x"], students["college_y"], 1.0),
+        _students_choices(offers),
     ]
     return pd.concat([pd.DataFrame({"a": a, "b": b, "count": n}) for a, b, n in parts])
+
+
+def _students_choices(offers: pd.DataFrame) -> tuple[Any, Any, Any]:
+    """Declined, chosen and how many, once for each pair."""
+    (student,), took = student_numbers(offers), offers["enrolled"].to_numpy(bool)
+    college, names = pd.factorize(offers["college"])
+    choice = np.full(len(offers), -1)
+    choice[student[took]] = college[took]
+    declined = ~took & (choice[student] >= 0)
+    pairs, count = np.unique(
+        college[declined] * len(names) + choice[student[declined]], return_counts=True
+    )
+    return names[pairs // len(names)], names[pairs % len(names)], count.astype(float)
 
 
 def share_at_stake(survey: pd.DataFrame, names: Collection[str]) -> float:
@@ -53,7 +65,19 @@ def describe_unmatched(inputs: Inputs, names: list[str]) -> dict[str, tuple[str,
 def loss_notes(inputs: Inputs, names: list[str]) -> list[Note]:
     if not names:
         return []
-    share = share_at_stake(choices(inputs), names)
+    matches, survey = inputs["names"], choices(inputs)
+    blank = set(matches["name"][matches["detail"].notna() & (matches["matched_by"] != "ambiguous")])
+    notes = []
+    if unreported := [name for name in names if name in blank]:
+        share = share_at_stake(survey, unreported)
+        text = (
+            f"{share:.1%} of the survey is lost with {plural(len(unreported), 'college')} whose "
+            f"admissions figures are not reported: {listing(unreported)}. Fill them in."
+        )
+        notes.append(warning(text) if share >= LARGE_SHARE else Note(text))
+    if not (names := [name for name in names if name not in blank]):
+        return notes
+    share = share_at_stake(survey, names)
     text = (
         f"{share:.1%} of the survey is lost with {plural(len(names), 'name')} that the admissions "
         "data does not match. `footvote names` lists candidates and drafts an aliases file."
@@ -61,7 +85,7 @@ def loss_notes(inputs: Inputs, names: list[str]) -> list[Note]:
     admissions = inputs["admissions"]
     if inputs["directory"].empty and admissions["college"].eq(admissions["id"]).any():
         text += " The admissions data has ids and no names: add the IPEDS directory (HD) file."
-    return [warning(text) if share >= LARGE_SHARE else Note(text)]
+    return [*notes, warning(text) if share >= LARGE_SHARE else Note(text)]
 
 
 class Finder:
@@ -80,6 +104,8 @@ class Finder:
                 "preference file or in an aliases file."
             )
             return "ambiguous_name", detail, []
+        if isinstance(match["detail"], str):
+            return "no_admissions", match["detail"], []
         if isinstance(match["id"], str):
             return (
                 "no_admissions",

@@ -1,0 +1,34 @@
+"""Steps on the rows of snapshots that make no Python object for each cell."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+import pandas as pd
+
+from footvote.ingest.snapshot import Loaded
+from footvote.kinds.tables import snapshot_table
+from rank_math.types import Ints
+
+
+def stacked(snapshots: Sequence[Loaded]) -> pd.DataFrame:
+    """The rows of snapshots of one kind, typed, with the number of each row's snapshot."""
+    table = snapshot_table(str(snapshots[0].snapshot.kind))
+    frames = []
+    for loaded in snapshots:
+        # Matchups also have the counts that were recovered from them.
+        more = loaded.rows.drop(columns=table.names, errors="ignore").reset_index(drop=True)
+        frames.append(table.frame(loaded.rows).join(more))
+    numbers = np.array([loaded.snapshot.snapshot for loaded in snapshots], np.int32)
+    rows = pd.concat(frames, ignore_index=True)
+    return rows.assign(snapshot=np.repeat(numbers, [len(frame) for frame in frames]))
+
+
+def texts_at(texts: Sequence[str | None], positions: Ints) -> "pd.Series[str]":
+    """A column of text. A position of -1 gives NULL."""
+    return pd.Series(pd.array(texts, dtype="str").take(positions, allow_fill=True))
+
+
+def renamed(column: "pd.Series[str]", names: Mapping[str, str]) -> "pd.Series[str]":
+    """What `names` does not mention stays as it is."""
+    codes, spellings = pd.factorize(column)
+    return texts_at([names.get(s, s) for s in spellings], codes).set_axis(column.index)
