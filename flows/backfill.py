@@ -3,13 +3,16 @@
 from datetime import date
 from pathlib import Path
 
-from footvote.core.errors import DataError
-from footvote.flows.ranking import rank
-from footvote.refresh.backfill import Backfill
+from footvote.core.errors import DataError, UsageError
+from footvote.flows.ranking import with_intervals
+from footvote.refresh.backfill import check_shortlist
+from footvote.scoring.audit import AuditError
+from footvote.tasks.flow import flow
 from footvote.tasks.intake import merge_as_of
-from footvote.tasks.publishing import publish_backfill
-from footvote.tasks.step import flow
+from footvote.tasks.publishing import publish_as_of
+from footvote.tasks.ranking import add_dimensions, audit_as_of, estimate_p_as_of, solve
 from footvote.warehouse.layout import locate
+from footvote.warehouse.reader import Warehouse
 from footvote.warehouse.writer import writing
 
 
@@ -24,18 +27,26 @@ def backfill(
         warehouse: The warehouse's folder. By default FOOTVOTE_WAREHOUSE, else warehouse.
         dask: The address of a Dask scheduler to run the draws on.
     """
-    versions, failures = {}, []
-    with writing(locate(warehouse)) as opened:
+    versions: dict[str, int | None] = {}
+    failures = []
+    with writing(locate(warehouse), purpose="a backfill") as opened:
+        check_shortlist(opened)
         for day in sorted(set(dates)):
-            one = Backfill(opened, day)
             try:
-                if build := merge_as_of(one):
-                    rank(build, dask)
-                    publish_backfill(one, build)
-                versions[day.isoformat()] = one.version
-            except DataError as error:
+                versions[day.isoformat()] = _version_of(day, opened, dask)
+            # A setting may ask for data that came after this day.
+            except (DataError, UsageError, AuditError) as error:
                 failures.append(f"{day}: {error}")
     if failures:
         built = [f"{day}: built, as version {version}." for day, version in versions.items()]
         raise DataError("\n".join(sorted(failures + built)))
     return versions
+
+
+def _version_of(when: date, warehouse: Warehouse, dask: str | None) -> int:
+    day = merge_as_of(warehouse, when)
+    if day.version is not None:
+        return day.version
+    model = estimate_p_as_of(day)
+    result = add_dimensions(with_intervals(model, solve(model), dask))
+    return publish_as_of(day, result, audit_as_of(day, result))

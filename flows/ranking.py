@@ -1,22 +1,23 @@
-"""The tasks that every flow runs between merged inputs and a ranking."""
+"""The tasks that every flow runs between P and a result."""
 
-from footvote.refresh.build import Build
+from footvote.scoring.model import Model
+from footvote.scoring.result import Result
 from footvote.tasks import cluster
-from footvote.tasks.ranking import audit, estimate_p, monte_carlo, solve, summarize
-from footvote.tasks.step import Parcel
+from footvote.tasks.ranking import monte_carlo, plan_draws, summarize
+from rank_math.draws import chunks
+from rank_math.types import Solution
 
 # Each uses every core; a few let the run's page show progress.
 _LOCAL_CHUNKS = 2
 
 
-def rank(build: Build, dask: str | None) -> None:
-    estimate_p(build)
-    solve(build)
-    chunks = build.plan_draws(cluster.CHUNKS if dask else _LOCAL_CHUNKS)
-    parts = []
-    if build.plan is not None and dask:
-        parts = cluster.draw_on_cluster(dask, build.plan, chunks)
-    elif build.plan is not None:
-        parts = [monte_carlo(Parcel(build.plan), start, stop).value for start, stop in chunks]
-    summarize(build, Parcel(parts))
-    audit(build)
+def with_intervals(model: Model, solution: Solution, dask: str | None) -> Result:
+    """The draws are the largest thing in memory, and are let go when this returns."""
+    plan = plan_draws(model, solution)
+    if plan is None:
+        draws = []
+    elif dask:
+        draws = cluster.draw_on_cluster(dask, plan)
+    else:
+        draws = [monte_carlo(plan, *chunk) for chunk in chunks(plan, _LOCAL_CHUNKS)]
+    return summarize(model, solution, plan, draws)

@@ -4,17 +4,21 @@ from pathlib import Path
 
 from footvote.core.errors import DataError
 from footvote.flows.parameters import ReadingChanges, SettingsChanges
-from footvote.flows.ranking import rank
+from footvote.flows.ranking import with_intervals
+from footvote.refresh.commit import explain_failure
 from footvote.refresh.request import Outcome, Request
-from footvote.refresh.run import begin
+from footvote.refresh.start import begin
+from footvote.scoring.audit import AuditError
+from footvote.tasks.flow import flow
 from footvote.tasks.intake import check_changes, ingest, invert_wilson, merge, validate
 from footvote.tasks.publishing import announce, announce_rejection, publish, write_report
-from footvote.tasks.step import flow
+from footvote.tasks.ranking import add_dimensions, audit, estimate_p, solve
+from footvote.warehouse.runs import record_run
 
 
-@flow("refresh")
+@flow("refresh", failure_event="footvote.refresh.failed")
 def refresh(
-    paths: list[Path] | None = None,
+    paths: list[str | Path] | None = None,
     warehouse: Path | None = None,
     source: str | None = None,
     as_of: str | None = None,
@@ -28,41 +32,34 @@ def refresh(
     """Ingest new files, and publish a version if the ranking's inputs have changed.
 
     Args:
-        paths: Files and folders. By default FOOTVOTE_INBOX, else the last folder given, else inbox.
+        paths: Files, folders and URLs. By default FOOTVOTE_INBOX, the last folder given, or inbox.
         warehouse: The warehouse's folder. By default FOOTVOTE_WAREHOUSE, else warehouse.
         source: Who supplied the new files. By default their subfolder.
         as_of: The ISO date of their data. By default the date in a file's name, else now.
         append: Add to the snapshot before instead of replacing it. Remembered for a folder.
         settings: Settings to change. The warehouse remembers them.
         reading: How to read the new files. The warehouse remembers this too.
-        accept: Checks across snapshots whose change is real and must not block.
+        accept: Checks whose change is real and must not block.
         report: Whether to write report.html in the warehouse with each version. Remembered.
         dask: The address of a Dask scheduler to run the draws on.
     """
-    request = Request(
-        paths or (),
-        warehouse,
-        source,
-        as_of,
-        append,
-        settings or {},
-        reading or {},
-        accept or (),
-        report,
-    )
-    with begin(request) as run:
+    flags = (source, as_of, append, settings or {}, reading or {}, accept or (), report)
+    with begin(Request(paths or (), warehouse, *flags)) as start:
+        merged = check_changes(merge(invert_wilson(validate(ingest(start)))))
+        result = None
         try:
-            ingest(run)
-            validate(run)
-            invert_wilson(run)
-            merge(run)
-            if build := check_changes(run):
-                rank(build, dask)
-        except DataError as error:
-            announce_rejection(run, str(error))
+            if merged.needs_ranking:
+                model = estimate_p(merged)
+                result = add_dimensions(with_intervals(model, solve(model), dask))
+                merged = audit(merged, result)
+            merged.raise_errors()
+        except (DataError, AuditError) as error:
+            announce_rejection(merged, error)
+            explain_failure(merged, error)
             raise
-        outcome = publish(run, build)
-        announce(run, outcome)
-        if run.config.report:
-            write_report(run)
+        outcome = publish(merged, result)
+        announce(merged, outcome, result)
+        if start.config.report:
+            write_report(start.warehouse, outcome)
+        record_run(start.warehouse.root, outcome.status, skipped=outcome.skipped)
     return outcome

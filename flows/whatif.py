@@ -4,8 +4,8 @@ from pathlib import Path
 from typing import Any
 
 from footvote.flows.parameters import ScenarioChanges
+from footvote.tasks.flow import flow
 from footvote.tasks.scenario import rank_scenario, save
-from footvote.tasks.step import flow
 
 
 @flow("whatif")
@@ -26,4 +26,4 @@ def whatif(
     scenario = rank_scenario(warehouse, version, dict(changes))
     if save_as is not None:
         save(warehouse, save_as, scenario)
-    return scenario.value.table.to_dict("records")  # type: ignore[return-value]
+    return scenario.table.to_dict("records")  # type: ignore[return-value]

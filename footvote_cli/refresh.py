@@ -60,8 +60,8 @@ def demo(
 
 def refresh(
     paths: Annotated[
-        list[Path] | None,
-        typer.Argument(metavar="[FILE|DIR]...", help="By default, the folder given last time."),
+        list[str] | None,
+        typer.Argument(metavar="[FILE|DIR|URL]...", help="By default, the folder given last time."),
     ] = None,
     *,
     warehouse: WarehouseOption = DEFAULT_WAREHOUSE,
@@ -87,9 +87,8 @@ def refresh(
     """
     from footvote.refresh.request import Request
 
-    named = [str(path) for path in paths or ()]
     request = Request(
-        named, str(warehouse), source, as_of, append, settings, reading, accept or (), report
+        paths or (), str(warehouse), source, as_of, append, settings, reading, accept or (), report
     )
     _show(_refresh_once(request, dask), warehouse, form, always=form != "table")
 
@@ -155,7 +154,7 @@ def _session() -> AbstractContextManager[None]:
 
 
 def _refresh_once(request: "Request", dask: str | None = None) -> "Outcome":
-    from footvote.refresh.intake import nothing_to_do
+    from footvote.refresh.start import nothing_to_do
 
     with output.showing_progress():
         if outcome := nothing_to_do(request):
@@ -191,7 +190,7 @@ def _refresh_and_log(request: "Request", dask: str | None) -> None:
     """One round of `watch`, which outlives whatever goes wrong in it."""
     from footvote.api import load
     from footvote.core.times import now
-    from footvote.refresh.intake import nothing_to_do
+    from footvote.refresh.start import nothing_to_do
 
     try:
         outcome = nothing_to_do(request) or _run_flow(request, dask)

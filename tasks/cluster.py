@@ -3,15 +3,15 @@
 from footvote.core.errors import FootvoteError, UsageError
 from footvote.core.progress import current
 from footvote.tasks.ranking import monte_carlo
-from footvote.tasks.step import Parcel
-from rank_math.draws import Draws, Plan
+from footvote.tasks.step import unwalked
+from rank_math.draws import Draws, Plan, chunks
 
 # Dask costs about half a second a task, so the chunks are few and large.
-CHUNKS = 8
+_CHUNKS = 8
 _WORKER_WAIT_SECONDS = 60
 
 
-def draw_on_cluster(address: str, plan: Plan, chunks: list[tuple[int, int]]) -> list[Draws]:
+def draw_on_cluster(address: str, plan: Plan) -> list[Draws]:
     try:
         from prefect_dask.task_runners import DaskTaskRunner
     except ImportError:
@@ -24,12 +24,13 @@ def draw_on_cluster(address: str, plan: Plan, chunks: list[tuple[int, int]]) -> 
                 f"There is no Dask cluster with a worker at {address} ({error}). Check the "
                 "address, or leave out --dask to draw on this machine."
             ) from None
+        ranges = chunks(plan, _CHUNKS)
         futures = [
-            runner.submit(monte_carlo, {"plan": Parcel(plan), "start": start, "stop": stop})
-            for start, stop in chunks
+            runner.submit(monte_carlo.task, {"plan": unwalked(plan), "start": start, "stop": stop})
+            for start, stop in ranges
         ]
         parts = []
-        for future, (start, stop) in zip(futures, chunks, strict=True):
-            parts.append(future.result().value)
+        for future, (start, stop) in zip(futures, ranges, strict=True):
+            parts.append(future.result())
             current().advance(stop - start)
         return parts

@@ -1,43 +1,57 @@
-"""From files to merged inputs."""
+"""From files to merged inputs. A task that sets a file aside fails, and the others go on."""
 
-from footvote.refresh.backfill import Backfill
-from footvote.refresh.build import Build
-from footvote.refresh.run import Run
-from footvote.tasks.step import step
+from datetime import date
+from typing import TypeVar
+
+from footvote.refresh import backfill, batch, merging, review
+from footvote.refresh.backfill import Day
+from footvote.refresh.batch import Batch
+from footvote.refresh.merging import Merged
+from footvote.refresh.start import Start
+from footvote.tasks.step import SetAside, step
+from footvote.warehouse.reader import Warehouse
+
+Checked = TypeVar("Checked", Batch, Merged)
 
 
 @step("ingest")
-def ingest(run: Run) -> None:
+def ingest(start: Start) -> Batch:
     """Read the files that the warehouse has not seen."""
-    run.ingest()
+    return failing_on_new_errors(None, batch.ingest(start))
 
 
 @step("validate")
-def validate(run: Run) -> None:
+def validate(files: Batch) -> Batch:
     """Run each new snapshot's Great Expectations suite."""
-    run.validate()
+    return failing_on_new_errors(files, batch.validate(files))
 
 
 @step("invert-wilson")
-def invert_wilson(run: Run) -> None:
+def invert_wilson(files: Batch) -> Batch:
     """Recover counts of students from published shares and intervals."""
-    run.invert()
+    return failing_on_new_errors(files, batch.invert_wilson(files))
 
 
 @step("merge")
-def merge(run: Run) -> None:
+def merge(files: Batch) -> Merged:
     """Match names, and let the newest figures win."""
-    run.merge()
+    return failing_on_new_errors(files, merging.merge(files))
 
 
 @step("check-changes")
-def check_changes(run: Run) -> Build | None:
-    """Hold the new snapshots against the old. Returns the ranking to build, if it is new."""
-    run.check_changes()
-    return run.build()
+def check_changes(merged: Merged) -> Merged:
+    """Hold the new snapshots against the old."""
+    return failing_on_new_errors(merged.batch, review.check_changes(merged))
 
 
 @step("merge-as-of")
-def merge_as_of(backfill: Backfill) -> Build | None:
+def merge_as_of(warehouse: Warehouse, day: date) -> Day:
     """Merge what was known on the backfill's day."""
-    return backfill.build()
+    return backfill.merge_as_of(warehouse, day)
+
+
+def failing_on_new_errors(before: Batch | None, after: Checked) -> Checked:
+    files = after if isinstance(after, Batch) else after.batch
+    if error := files.error(since=len(before.errors) if before else 0):
+        raise SetAside(str(error), after)
+    return after

@@ -1,82 +1,85 @@
 """Committing a run, and telling Prefect about it."""
 
 import json
-from typing import Any
 
 import pandas as pd
 from prefect.artifacts import create_table_artifact
-from prefect.events import emit_event
 from prefect.runtime import flow_run
 
-from footvote.refresh.backfill import Backfill
-from footvote.refresh.build import Build
+from footvote.core.errors import FootvoteError
+from footvote.core.schema import VERSIONED
+from footvote.refresh import backfill, commit
+from footvote.refresh.backfill import Day
+from footvote.refresh.batch import Batch
+from footvote.refresh.checks import as_table
+from footvote.refresh.merging import Merged
 from footvote.refresh.request import Outcome
-from footvote.refresh.run import Run
-from footvote.tasks.step import step
+from footvote.scoring.result import Result
+from footvote.tasks import events
+from footvote.tasks.step import in_flow_run, log, step
 from footvote.warehouse.diff import movers
+from footvote.warehouse.reader import Warehouse
+from rank_math.audit import Finding
 
 _ROWS_SHOWN = 25
+_COLUMNS = ["rank", "name", "score", "score_low", "score_high", "rank_low", "rank_high", "flags"]
 
 
 @step("publish")
-def publish(run: Run, build: Build | None) -> Outcome:
+def publish(merged: Merged, result: Result | None) -> Outcome:
     """Write the snapshots and the version, and swap the catalog."""
-    return run.publish(build, flow_run.get_id())
+    return commit.publish(merged, result, flow_run.get_id())
 
 
 @step("publish")
-def publish_backfill(backfill: Backfill, build: Build) -> None:
+def publish_as_of(day: Day, result: Result, findings: tuple[Finding, ...]) -> int:
     """Add the version to the history. The current one stays current."""
-    backfill.publish(build, flow_run.get_id())
+    version = backfill.publish_day(day, result, findings, flow_run.get_id())
+    log(result.notes)
+    return version
 
 
 @step("report")
-def write_report(run: Run) -> None:
+def write_report(warehouse: Warehouse, outcome: Outcome) -> None:
     """Write the current version's page in the warehouse."""
     from footvote.report import render
 
-    render.write_report(run.warehouse)
+    render.write_report(warehouse, outcome.version)
 
 
 @step("announce")
-def announce(run: Run, outcome: Outcome) -> None:
-    """Leave the artifacts, and emit the event if there is a new version."""
-    _validation_artifact(run)
+def announce(merged: Merged, outcome: Outcome, result: Result | None) -> None:
+    """Log the notes, leave the artifacts, and emit the event if there is a new version."""
+    if not in_flow_run():
+        return
+    warehouse = merged.batch.start.warehouse
+    _announce_files(merged.batch)
     if (version := outcome.version) is None:
         return
-    ranking = run.warehouse.result(version)
-    columns = ["rank", "name", "score", "score_low", "score_high", "rank_low", "rank_high", "flags"]
-    table_artifact("footvote-ranking", f"The top of version {version}", ranking.table[columns])
-    if outcome.status != "published":
+    stored = warehouse.result(version)
+    table_artifact("footvote-ranking", f"The top of version {version}", stored.table[_COLUMNS])
+    if result is None:
         return
-    before = run.warehouse.ledger.before(version)
-    moved = pd.DataFrame() if before is None else movers(run.warehouse, before, version)
+    log(note for note in stored.notes if note not in merged.batch.notes)
+    before = warehouse.ledger.before(version)
+    moved = pd.DataFrame() if before is None else movers(warehouse, before, version)
     table_artifact("footvote-movers", f"The biggest moves in version {version}", moved)
-    warnings = [note.text for note in ranking.notes if note.level == "warning"]
-    _emit("footvote.version.published", run, {"version": version, "warnings": warnings})
+    rows = {name: count for name in VERSIONED if (count := len(result.frame(name)))}
+    events.materialize_tables(warehouse.root, version, rows, warehouse.snapshots_of(version))
+    warnings = [note.text for note in stored.notes if note.level == "warning"]
+    payload = {"version": version, "warnings": warnings}
+    events.emit("footvote.version.published", warehouse.root, payload)
 
 
 @step("announce-rejection")
-def announce_rejection(run: Run, message: str) -> None:
-    """Leave the validation summary, and emit the event that an automation can alert on."""
-    _validation_artifact(run)
-    files = [snapshot.file for snapshot in run.new.rejected]
-    event = "footvote.snapshot.rejected" if files else "footvote.refresh.failed"
-    _emit(event, run, {"files": files, "message": message[:5_000]})
-
-
-def _validation_artifact(run: Run) -> None:
-    checks = run.checks
-    checks = checks.assign(failed=~checks["passed"])
-    groups = checks.groupby(["suite", "snapshot"], dropna=False)
-    summary = groups.agg(checks=("passed", "size"), failed=("failed", "sum"))
-    failures = checks[checks["failed"]].groupby(["suite", "snapshot"], dropna=False)["description"]
-    summary = summary.assign(failures=failures.agg("; ".join)).reset_index()
-    table_artifact(
-        "footvote-validation",
-        "What the checks found",
-        summary.sort_values("failed", ascending=False),
-    )
+def announce_rejection(merged: Merged, error: FootvoteError) -> None:
+    """Keep what came in and what the checks found, and say which files were rejected."""
+    commit.record_failure(merged)
+    if in_flow_run():
+        _announce_files(merged.batch)
+        if files := [snapshot.file for snapshot in merged.batch.rejected.values()]:
+            payload = {"files": files, "message": str(error)[: events.MESSAGE_LENGTH]}
+            events.emit("footvote.snapshot.rejected", merged.batch.start.warehouse.root, payload)
 
 
 def table_artifact(key: str, description: str, rows: pd.DataFrame) -> None:
@@ -85,7 +88,14 @@ def table_artifact(key: str, description: str, rows: pd.DataFrame) -> None:
     create_table_artifact(table, key=key, description=description)
 
 
-def _emit(event: str, run: Run, payload: dict[str, Any]) -> None:
-    root = run.warehouse.root
-    resource = {"prefect.resource.id": f"footvote.warehouse.{root.name}"}
-    emit_event(event=event, resource=resource, payload=payload | {"warehouse": str(root)})
+def _announce_files(batch: Batch) -> None:
+    log(batch.notes)
+    events.materialize_snapshots(batch.start.warehouse.root, batch.new)
+    checks = as_table(batch.checks, batch.start.run)
+    checks = checks.assign(failed=~checks["passed"])
+    groups = checks.groupby(["suite", "snapshot"], dropna=False)
+    summary = groups.agg(checks=("passed", "size"), failed=("failed", "sum"))
+    failures = checks[checks["failed"]].groupby(["suite", "snapshot"], dropna=False)["description"]
+    summary = summary.assign(failures=failures.agg("; ".join)).reset_index()
+    summary = summary.sort_values("failed", ascending=False)
+    table_artifact("footvote-validation", "What the checks found", summary)

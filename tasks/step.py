@@ -1,14 +1,21 @@
-"""What every task has in common."""
+"""What every task and flow has in common."""
 
+import dataclasses
 import functools
-from collections.abc import Callable
-from typing import Any, Generic, ParamSpec, TypeVar
+from collections.abc import Callable, Iterable
+from typing import Any, Generic, ParamSpec, TypeVar, cast
 
 import prefect
-from prefect import Flow, Task, task
+from prefect import Task
 from prefect.cache_policies import NO_CACHE
 from prefect.client.schemas.objects import State, TaskRun
+from prefect.context import FlowRunContext
 from prefect.runtime import task_run
+from prefect.utilities.annotations import opaque
+from prefect.utilities.engine import link_state_to_task_run_result
+
+from footvote.core.errors import FootvoteError, is_transient
+from footvote.core.notes import Note
 
 P = ParamSpec("P")
 R = TypeVar("R")
@@ -18,41 +25,70 @@ RETRY_DELAYS: list[float] = [1, 3, 10]
 last_started: str | None = None
 
 
-class Parcel(Generic[R]):
-    """Carries a value past Prefect, which would otherwise walk through all its arrays."""
+class SetAside(FootvoteError):
+    """Fails a task that has met bad data, while the flow goes on with `rest`, the good part."""
 
-    def __init__(self, value: R) -> None:
-        self.value = value
-
-
-def _is_passing(task: Task[..., Any], run: TaskRun, state: State[Any]) -> bool:
-    """A busy file or a lost connection may pass. Bad data will be as bad next time."""
-    return isinstance(state.data, OSError)
+    def __init__(self, message: str, rest: Any = None) -> None:
+        super().__init__(message)
+        self.rest = rest
 
 
-def _note_start() -> None:
-    global last_started
-    last_started = task_run.get_id()
+class Step(Generic[P, R]):
+    """A Prefect task inside a flow run, and its plain function anywhere else."""
 
-
-def flow(name: str) -> Callable[[Callable[P, R]], Flow[P, R]]:
-    return prefect.flow(name=name, persist_result=False)
-
-
-def step(name: str) -> Callable[[Callable[P, R]], Task[P, R]]:
-    def decorate(function: Callable[P, R]) -> Task[P, R]:
+    def __init__(self, name: str, function: Callable[P, R]) -> None:
         @functools.wraps(function)
         def noted(*args: P.args, **kwargs: P.kwargs) -> R:
-            _note_start()
+            global last_started
+            last_started = task_run.get_id()
             return function(*args, **kwargs)
 
-        return task(
+        self.function = function
+        self.task: Task[..., R] = prefect.task(
             name=name,
             cache_policy=NO_CACHE,
             persist_result=False,
             retries=len(RETRY_DELAYS),
             retry_delay_seconds=RETRY_DELAYS,
-            retry_condition_fn=_is_passing,
+            retry_condition_fn=_is_worth_retrying,
         )(noted)
 
-    return decorate
+    def __call__(self, *args: P.args, **kwargs: P.kwargs) -> R:
+        state = None
+        try:
+            if not in_flow_run():
+                return self.function(*args, **kwargs)
+            named = {name: unwalked(value) for name, value in kwargs.items()}
+            state = self.task(*map(unwalked, args), **named, return_state=True)
+            return cast("R", state.result())
+        except SetAside as failure:
+            if state is not None:
+                link_state_to_task_run_result(state, failure.rest)
+            return cast("R", failure.rest)
+
+
+def step(name: str) -> Callable[[Callable[P, R]], Step[P, R]]:
+    return functools.partial(Step, name)
+
+
+def in_flow_run() -> bool:
+    return FlowRunContext.get() is not None
+
+
+def unwalked(value: Any) -> Any:
+    """Prefect would visit every field of an argument. This keeps only the edge in its graph."""
+    if isinstance(value, list):
+        return list(map(unwalked, value))
+    return opaque(value) if dataclasses.is_dataclass(value) else value
+
+
+def log(notes: Iterable[Note]) -> None:
+    """To the run's page in Prefect."""
+    if in_flow_run():
+        logger = prefect.get_run_logger()
+        for note in dict.fromkeys(notes):
+            (logger.warning if note.level == "warning" else logger.info)("%s", note.text)
+
+
+def _is_worth_retrying(task: Task[..., Any], run: TaskRun, state: State[Any]) -> bool:
+    return isinstance(state.data, BaseException) and is_transient(state.data)

@@ -1,25 +1,25 @@
 """From files and DataFrames to merged inputs, with no warehouse."""
 
-import dataclasses
 import os
-from collections.abc import Iterable, Sequence
+import tempfile
+from collections.abc import Sequence
+from dataclasses import asdict, replace
 from pathlib import Path
 from typing import TypeAlias
 
 import pandas as pd
 
 from footvote.core.errors import DataError, UsageError, combined
-from footvote.core.hashing import file_hash
 from footvote.core.notes import Note
 from footvote.core.progress import current
 from footvote.core.read_options import ReadOptions
 from footvote.core.settings import Settings
 from footvote.core.times import now
-from footvote.ingest.files import DEFAULT_SOURCE, find_files
-from footvote.ingest.parsed import accept
-from footvote.ingest.reader import read
-from footvote.ingest.samples import sample_notes
-from footvote.ingest.snapshot import Loaded, Snapshot
+from footvote.ingest.files import DEFAULT_SOURCE
+from footvote.ingest.filing import Filing
+from footvote.ingest.intake import scan, triage
+from footvote.ingest.load import Arrival, load, parse
+from footvote.ingest.snapshot import Snapshot
 from footvote.inputs import Inputs
 from footvote.inputs.inversion import invert
 from footvote.inputs.merge import merge
@@ -28,58 +28,52 @@ Given: TypeAlias = str | os.PathLike[str] | pd.DataFrame
 
 
 def gather(
-    sources: Sequence[Given],
-    options: ReadOptions,
-    settings: Settings,
+    files: Sequence[Given], options: ReadOptions, settings: Settings, *, append: bool = False
 ) -> Inputs:
-    """Read and merge. The faults of all the files are raised together."""
-    progress = current()
-    files, notes = find_files(_paths(sources))
-    items: list[tuple[Path | pd.DataFrame, str, str]] = [(f.path, f.label, f.source) for f in files]
-    items += [
-        (source, f"DataFrame {position}", DEFAULT_SOURCE)
-        for position, source in enumerate(sources, 1)
-        if isinstance(source, pd.DataFrame)
-    ]
-    if not items:
-        raise DataError("There are no data files to rank. Name files, or a folder that has some.")
-    loaded, errors, moment = [], [], now()
-    first: dict[tuple[str, str], str] = {}
-    for number, (item, label, source) in enumerate(items, 1):
-        progress.step(f"Reading {label}")
-        try:
-            parsed = accept(read(item, options, label), options)
-            digest = file_hash(item) if isinstance(item, Path) and item.is_file() else ""
-            if (
-                digest
-                and parsed.kind.field
-                and (twin := first.setdefault((source, digest), label)) != label
-            ):
-                notes.append(Note(f"Skipped {label}: it is the same as {twin}."))
-                continue
-            snapshot = Snapshot(
-                snapshot=number,
-                file=label,
-                kind=parsed.kind.name,
-                source=source,
-                as_of=moment,
-                content_hash=digest,
-                read_with=dataclasses.asdict(options),
-                notes=(*parsed.notes, *(sample_notes(item) if isinstance(item, Path) else ())),
-            )
-            loaded.append(invert(Loaded(snapshot, parsed.rows), settings.convention))
-        except DataError as error:
-            errors.append(error)
+    """Read and merge. The faults of all the files are raised together.
+
+    The files have one date, so they must agree where they overlap. With `append` they add up.
+    """
+    began = now()
+    filing = Filing(began, asdict(options), keep=settings.extra_columns, as_of=began, append=append)
+    loaded, errors = [], []
+    with tempfile.TemporaryDirectory(prefix="footvote-") as staging:
+        arrivals, notes = _arrivals(files, filing, Path(staging))
+        for arrival in arrivals:
+            current().step(f"Reading {arrival.snapshot.file}")
+            try:
+                loaded.append(invert(load(arrival, parse(arrival)), settings.convention))
+            except DataError as error:
+                errors.append(error)
     if errors:
-        raise combined(errors)
-    progress.step("Merging")
+        raise combined(errors, (arrival.snapshot.file for arrival in arrivals))
+    current().step("Merging")
     inputs = merge(loaded)
-    return dataclasses.replace(inputs, notes=(*notes, *inputs.notes))
+    return replace(inputs, notes=(*notes, *inputs.notes))
 
 
-def _paths(sources: Iterable[Given]) -> Iterable[Path]:
-    for source in sources:
-        if isinstance(source, str | os.PathLike):
-            yield Path(source).expanduser()
-        elif not isinstance(source, pd.DataFrame):
-            raise UsageError(f"A source is a path or a DataFrame, not a {type(source).__name__}.")
+def _arrivals(
+    files: Sequence[Given], filing: Filing, staging: Path
+) -> tuple[list[Arrival], list[Note]]:
+    for file in files:
+        if not isinstance(file, str | os.PathLike | pd.DataFrame):
+            raise UsageError(f"Give a path, a URL or a DataFrame, not a {type(file).__name__}.")
+    seen = scan((file for file in files if not isinstance(file, pd.DataFrame)), staging)
+    decisions = triage(seen, (), filing)
+    arrivals = [decision.arrival for decision in decisions if decision.arrival]
+    for position, frame in enumerate(files, 1):
+        if isinstance(frame, pd.DataFrame):
+            snapshot = Snapshot(
+                snapshot=len(arrivals) + 1,
+                file=f"DataFrame {position}",
+                kind=None,
+                source=DEFAULT_SOURCE,
+                as_of=filing.began,
+                is_append=bool(filing.append),
+                adds_up=bool(filing.append),
+                read_with=dict(filing.read_with),
+            )
+            arrivals.append(Arrival(frame, snapshot, filing.keep))
+    if not arrivals:
+        raise DataError("There are no data files to rank. Name files, or a folder that has some.")
+    return arrivals, [*seen.notes, *(decision.note for decision in decisions if decision.note)]

@@ -3,7 +3,8 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 
-from footvote.ingest.snapshot import Snapshot
+from footvote.ingest.load import years_of
+from footvote.ingest.snapshot import Loaded, Snapshot
 from footvote.inputs import Inputs
 from footvote.inputs.names.unmatched import choices, share_at_stake, unmatched_names
 from footvote.kinds import KINDS
@@ -22,20 +23,26 @@ class Change:
     threshold: Threshold
     # The new snapshots that a block rejects.
     blamed: tuple[int, ...]
+    # Another way out than accepting it, as sentences that end in a space.
+    cure: str = ""
 
 
 def row_collapses(
     new: Sequence[Snapshot], old: Sequence[Snapshot], config: Config
 ) -> Iterable[Change]:
-    """Each batch of new files against the batch before it, of the same kind and source."""
+    """Each batch of new files against the batch before it, of the same kind, source and years."""
     batches: dict[tuple[object, ...], list[Snapshot]] = {}
     for snapshot in new:
-        if not snapshot.is_append and snapshot.kind not in ("aliases", "attributes"):
-            batches.setdefault((snapshot.kind, snapshot.source, snapshot.as_of), []).append(
-                snapshot
-            )
+        is_exempt = snapshot.is_append or snapshot.kind in ("aliases", "attributes")
+        if not (is_exempt or replaces_its_own_rows(snapshot)):
+            key = (snapshot.kind, snapshot.source, snapshot.as_of)
+            batches.setdefault(key, []).append(snapshot)
     for (kind, source, as_of), batch in batches.items():
-        peers = [s for s in (*old, *new) if (s.kind, s.source) == (kind, source)]
+        peers = [
+            s
+            for s in (*old, *new)
+            if (s.kind, s.source) == (kind, source) and any(_share_a_year(s, b) for b in batch)
+        ]
         starts = [s.as_of for s in peers if s.as_of < batch[0].as_of and not s.is_append]
         if not starts or any(s.as_of > batch[0].as_of and not s.is_append for s in peers):
             continue
@@ -43,36 +50,67 @@ def row_collapses(
         rows = sum(s.row_count for s in peers if s.as_of == as_of)
         threshold = config.threshold("row_collapse")
         text = f"{batch[0].file} has {rows:,} rows where the snapshot before had {before:,}"
-        if KINDS[str(kind)].reduce is None:
+        if KINDS[str(kind)].policy.replaces_whole:
+            text += ", and replaces it whole unless --append is given"
+        else:
             text += "; what it leaves out keeps its older figures"
             if "block" not in config.checks.get("row_collapse", {}):
                 threshold = replace(threshold, block=None)
+        yield Change("row_collapse", 1 - rows / max(before, 1), text, threshold, _numbers(batch))
+
+
+def replaces_its_own_rows(snapshot: Snapshot) -> bool:
+    """Whether it was saved over itself, and its kind would otherwise keep the rows left out."""
+    return bool(snapshot.saved_over) and not KINDS[str(snapshot.kind)].policy.replaces_whole
+
+
+def own_row_collapse(new: Snapshot, earlier: Iterable[Loaded], config: Config) -> Iterable[Change]:
+    """A file that was saved over itself, against the rows of its `earlier` states that go."""
+    by_year: dict[int | None, int] = {}
+    for state in sorted(earlier, key=lambda state: state.snapshot.as_of):
+        if (years := years_of(state.rows)) == (None,):
+            by_year = {None: len(state.rows)}
         else:
-            text += ", and replaces it whole unless --append is given"
-        yield Change("row_collapse", 1 - rows / before, text, threshold, _numbers(batch))
+            counts = state.rows["year"].value_counts().to_dict()
+            by_year.pop(None, None)
+            by_year |= {year: counts.get(year, 0) for year in years}
+    before = sum(n for year, n in by_year.items() if year is None or {year, None} & set(new.years))
+    if before and new.kind != "attributes":
+        text = (
+            f"{new.file} has {new.row_count:,} rows where it had {before:,}, and replaces them "
+            "unless --append is given"
+        )
+        threshold = config.threshold("row_collapse")
+        yield Change("row_collapse", 1 - new.row_count / before, text, threshold, (new.snapshot,))
 
 
-def departures(
-    before: tuple[Inputs, Reduction],
-    after: tuple[Inputs, Reduction],
-    new: Sequence[Snapshot],
-    config: Config,
+def survey_shrank(
+    before: Reduction, after: Reduction, new: Sequence[Snapshot], config: Config
 ) -> Iterable[Change]:
-    """The merged data with the new snapshots against the same without them."""
-    preferences = [s for s in new if KINDS[str(s.kind)].field] or new
-    was, is_now = (float(reduction.evidence.observed().sum()) for _, reduction in (before, after))
+    was, is_now = (float(reduction.evidence.observed().sum()) for reduction in (before, after))
     if was > 0:
         text = f"the observations went from {was:,.0f} to {is_now:,.0f}"
+        blamed = _numbers([s for s in new if KINDS[str(s.kind)].field] or new)
         threshold = config.threshold("survey_shrank")
-        yield Change("survey_shrank", 1 - is_now / was, text, threshold, _numbers(preferences))
-    if after[0].field.name != "colleges":
-        return
-    was, is_now = (_lost_share(inputs) for inputs, _ in (before, after))
+        yield Change("survey_shrank", 1 - is_now / was, text, threshold, blamed)
+
+
+def college_changes(
+    before: Inputs, after: Inputs, new: Sequence[Snapshot], config: Config
+) -> Iterable[Change]:
+    """The merged data with the new snapshots against the same without them."""
+    was, is_now = _lost_share(before), _lost_share(after)
     text = f"the share of the survey with unmatched names went from {was:.0%} to {is_now:.0%}"
-    yield Change(
-        "unknown_names", is_now - was, text, config.threshold("unknown_names"), _numbers(new)
-    )
-    yield from _yield_jumps(before[0], after[0], new, config)
+    threshold = config.threshold("unknown_names")
+    yield Change("unknown_names", is_now - was, text, threshold, _numbers(new))
+    yield from _yield_jumps(before, after, new, config)
+
+
+def _share_a_year(a: Snapshot, b: Snapshot) -> bool:
+    """Cohorts add up, so a small year beside a large one is no collapse."""
+    if not KINDS[str(a.kind)].field or not (a.years and b.years):
+        return True
+    return None in (*a.years, *b.years) or bool(set(a.years) & set(b.years))
 
 
 def _lost_share(inputs: Inputs) -> float:

@@ -1,13 +1,14 @@
 """Running the checks across snapshots, and the rows of the `checks` table."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Any
 
 import pandas as pd
 
 from footvote.core.errors import DataError, Problem
 from footvote.core.notes import Note, warning
+from footvote.core.schema import tables
 from footvote.refresh.changes import Change
 from footvote.validation.check import Check
 from footvote.warehouse.layout import CONFIG
@@ -34,40 +35,48 @@ def audit_rows(findings: Iterable[Finding]) -> list[Row]:
     ]
 
 
-@dataclass
+def not_run_row(check: str, why: str) -> Row:
+    return {
+        "suite": "changes",
+        "expectation": check,
+        "description": f"{check} could not be measured: {why}",
+        "passed": False,
+        "severity": "warn",
+    }
+
+
+def as_table(rows: Iterable[Row], run: int) -> pd.DataFrame:
+    return tables()["checks"].frame(pd.DataFrame(list(rows))).assign(run=run)
+
+
+@dataclass(frozen=True)
 class Verdict:
-    rows: list[Row] = field(default_factory=list)
-    doubts: list[Note] = field(default_factory=list)
-    # The snapshots to reject, and why.
-    blocks: list[tuple[tuple[int, ...], DataError]] = field(default_factory=list)
+    rows: tuple[Row, ...]
+    doubts: tuple[Note, ...]
+    blocks: tuple[tuple[Change, DataError], ...]
 
 
 def judge(changes: Sequence[Change], accept: Sequence[str], files: Mapping[int, str]) -> Verdict:
-    verdict = Verdict()
+    """`files` names each snapshot that a change may blame."""
+    rows, doubts, blocks = [], [], []
     for change, level, check in _run_as_suite(changes):
         accepted = not check.passed and bool({change.check, "all"} & set(accept))
         snapshot = change.blamed[0] if len(change.blamed) == 1 else None
-        verdict.rows.append(check_row(check, snapshot, "accepted" if accepted else level))
+        rows.append(check_row(check, snapshot, "accepted" if accepted else level))
         if not check.passed and level == "block" and not accepted:
             error = DataError(
-                f"The check {change.check} blocks publishing. If the change is real, refresh "
-                f"again with --accept {change.check}; its threshold is in {CONFIG}.",
+                f"The check {change.check} blocks publishing. {change.cure}If the change is real, "
+                f"refresh again with --accept {change.check}; its threshold is in {CONFIG}.",
                 (Problem(files[n], None, None, None, change.text) for n in change.blamed),
             )
-            verdict.blocks.append((change.blamed, error))
+            blocks.append((change, error))
         elif not check.passed:
-            doubt = warning(f"{change.check}{' (accepted)' * accepted}: {change.text}.")
-            if doubt not in verdict.doubts:
-                verdict.doubts.append(doubt)
-    return verdict
+            doubts.append(warning(f"{change.check}{' (accepted)' * accepted}: {change.text}."))
+    return Verdict(tuple(rows), tuple(dict.fromkeys(doubts)), tuple(blocks))
 
 
 def _run_as_suite(changes: Sequence[Change]) -> list[tuple[Change, str, Check]]:
     """Hold each change to its thresholds, as one Great Expectations suite."""
-    from footvote.validation.suite import run_suite
-
-    import great_expectations.expectations as gxe  # isort: skip
-
     cases = [
         (change, level, limit)
         for change in changes
@@ -76,6 +85,10 @@ def _run_as_suite(changes: Sequence[Change]) -> list[tuple[Change, str, Check]]:
     ]
     if not cases:
         return []
+    from footvote.validation.suite import run_suite
+
+    import great_expectations.expectations as gxe  # isort: skip
+
     columns = [f"{change.check}_{level}_{i}" for i, (change, level, _) in enumerate(cases, 1)]
     frame = pd.DataFrame([[round(change.size, 12) for change, _, _ in cases]], columns=columns)
     expectations = [

@@ -7,7 +7,7 @@ import time
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
-from footvote.core.errors import DataError
+from footvote.core.errors import DataError, TransientError
 from footvote.ingest.files import find_files
 
 State = dict[Path, tuple[int, int, int]]
@@ -16,10 +16,10 @@ POLL_SECONDS = 0.1
 QUIET_SECONDS = 1.0
 
 
-class StillLanding(OSError):
-    """A file is being written. Like other passing faults, it is worth another try."""
+class StillLanding(TransientError):
+    """A file is being written."""
 
-    def __init__(self, path: Path) -> None:
+    def __init__(self, path: Path | str) -> None:
         super().__init__(f"{path} is still being written. Try again when the copy has finished.")
 
 

@@ -9,8 +9,10 @@ from typing import Any, Literal
 
 from footvote.core.errors import UsageError
 from footvote.core.notes import Note
+from footvote.core.urls import is_remote
+from footvote.ingest.filing import Inbox
 from footvote.ingest.reader import check_options
-from footvote.warehouse.config import DEFAULT_THRESHOLDS, Config, Inbox
+from footvote.warehouse.config import DEFAULT_THRESHOLDS, Config
 
 
 @dataclass(frozen=True)
@@ -34,27 +36,31 @@ class Request:
         if self.source is not None and not self.source.strip():
             raise UsageError("--source needs a name.")
 
-    def applied_to(self, config: Config) -> Config:
+    @property
+    def names(self) -> list[str]:
+        """The files, folders, URLs and pipes that it names. If none, the inbox is meant."""
+        named = self.paths or filter(None, [os.environ.get("FOOTVOTE_INBOX")])
+        return [os.fspath(name) for name in named]
+
+    def applied_to(self, config: Config, prefixes: Sequence[str] = ()) -> Config:
+        """`prefixes` are the URLs among its names that turned out to be folders."""
         return dataclasses.replace(
             config,
             settings=config.settings.updated(self.settings),
             reading=check_options(config.reading.updated(self.reading)),
-            inbox=self._inbox(config.inbox),
+            inbox=self._inbox(config.inbox, prefixes),
             report=config.report if self.report is None else self.report,
         )
 
-    def _inbox(self, known: Inbox) -> Inbox:
-        folders = tuple(str(p.resolve()) for p in self.named_paths() if p.is_dir())
+    def _inbox(self, known: Inbox, prefixes: Sequence[str]) -> Inbox:
+        local = (Path(name).expanduser() for name in self.names if not is_remote(name))
+        folders = (*(str(path.resolve()) for path in local if path.is_dir()), *prefixes)
         if set(folders) == set(known.folders) and folders:
             append = known.append if self.append is None else self.append
             return Inbox(known.folders, self.source or known.source, append)
-        if all(any(Path(f).is_relative_to(k) for k in known.folders) for f in folders):
+        if all(known.below(f"{folder}/") is not None for folder in folders):
             return known
         return Inbox(folders, self.source, bool(self.append))
-
-    def named_paths(self) -> list[Path]:
-        named = self.paths or filter(None, [os.environ.get("FOOTVOTE_INBOX")])
-        return [Path(path).expanduser() for path in named]
 
 
 @dataclass(frozen=True)
@@ -64,3 +70,5 @@ class Outcome:
     status: Literal["published", "unchanged"]
     version: int | None
     notes: tuple[Note, ...] = ()
+    # The files that it passed over because an earlier run rejected them.
+    skipped: tuple[str, ...] = ()

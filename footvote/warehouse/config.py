@@ -12,6 +12,7 @@ from tomlkit.exceptions import TOMLKitError
 from footvote.core.errors import UsageError
 from footvote.core.read_options import ReadOptions
 from footvote.core.settings import Settings
+from footvote.ingest.filing import Inbox
 from footvote.warehouse import disk, layout
 
 _HEADER = """\
@@ -43,17 +44,10 @@ DEFAULT_THRESHOLDS = {
 
 
 @dataclass(frozen=True)
-class Inbox:
-    folders: tuple[str, ...] = ()
-    source: str | None = None
-    append: bool = False
-
-
-@dataclass(frozen=True)
 class Config:
     settings: Settings = field(default_factory=Settings)
     reading: ReadOptions = field(default_factory=ReadOptions)
-    inbox: Inbox = Inbox()
+    inbox: Inbox = field(default_factory=Inbox)
     report: bool = False
     # Where to export after each change of version.
     export: tuple[str, ...] = ()

@@ -5,7 +5,7 @@ from datetime import date
 import pytest
 
 import footvote
-from footvote.warehouse.history import prune, retract
+from footvote.warehouse.history import prune
 from tests.support import (
     ADMISSIONS,
     COUNTS,
@@ -64,18 +64,6 @@ def test_a_file_that_displaces_its_neighbour_says_so(tmp_path, warehouse):
     assert any(
         n.level == "warning" and "--append" in n.text for n in footvote.load(warehouse).notes
     )
-
-
-def test_rows_deleted_from_a_file_are_a_warning_for_as_long_as_they_count(inbox, warehouse):
-    write(inbox / "counts.csv", COUNTS + "Ash,Elm,1,1\n")
-    refresh(warehouse, inbox)
-    write(inbox / "counts.csv", survey(61))
-    refresh(warehouse)
-    refresh(warehouse, settings={"seed": 1})
-    assert "2 rows of it, no longer in the file, still count" in said(footvote.load(warehouse))
-    retract(warehouse, "2")
-    refresh(warehouse)
-    assert "still count" not in said(footvote.load(warehouse))
 
 
 def test_an_edited_aliases_file_replaces_itself_and_spares_history(inbox, warehouse):

@@ -3,11 +3,10 @@ import json
 import pytest
 
 import footvote
-from footvote.ingest import samples
-from footvote.refresh import candidates
-from footvote.refresh.intake import nothing_to_do
+from footvote.ingest import load, samples
 from footvote.refresh.landing import StillLanding
 from footvote.refresh.request import Request
+from footvote.refresh.start import nothing_to_do
 from footvote.warehouse.history import retract
 from tests.support import (
     ADMISSIONS,
@@ -68,9 +67,9 @@ def test_every_table_and_column_has_a_comment_and_can_be_read(inbox, warehouse):
 def test_an_ingested_file_is_not_parsed_again(inbox, warehouse, monkeypatch):
     refresh(warehouse, inbox)
     assert nothing_to_do(Request(warehouse=str(warehouse))).status == "unchanged"
-    read, parsed = candidates.read, []
+    read, parsed = load.read, []
     monkeypatch.setattr(
-        candidates, "read", lambda path, *a: parsed.append(path.name) or read(path, *a)
+        load, "read", lambda path, *a, **k: parsed.append(path.name) or read(path, *a, **k)
     )
     write(inbox / "newer.csv", survey(70))
     assert refresh(warehouse).version == 2

@@ -1,0 +1,165 @@
+"""Holding what is new against what was there: the data before ranking, and the ranking after."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
+
+from footvote.core.errors import DataError, UsageError
+from footvote.core.notes import warning
+from footvote.core.progress import current
+from footvote.ingest.snapshot import Snapshot
+from footvote.inputs import Inputs
+from footvote.inputs.merge import merge as merge_snapshots
+from footvote.kinds import KINDS
+from footvote.refresh import changes
+from footvote.refresh.batch import Batch
+from footvote.refresh.changes import Change
+from footvote.refresh.checks import Verdict, audit_rows, judge, not_run_row
+from footvote.refresh.merging import Merged, in_force, load_all, merge
+from footvote.refresh.missing_columns import missing_columns
+from footvote.refresh.remarks import effects, news
+from footvote.refresh.shift import ranking_shift, scored_alike
+from footvote.refresh.start import Start
+from footvote.scoring.audit import AuditError, require_sound
+from footvote.scoring.audit import audit as audit_result
+from footvote.scoring.model import reduce
+from footvote.scoring.result import Result
+
+
+def check_changes(merged: Merged) -> Merged:
+    """Run the checks across snapshots, and merge again without the files that they block."""
+    current().step("Checking against earlier snapshots")
+    while merged.batch.good and merged.batch.start.ledger.active():
+        verdict = _judge_new_files(merged)
+        batch = _applying(verdict, merged.batch)
+        if not verdict.blocks:
+            merged = replace(merged, batch=batch, doubts=verdict.doubts)
+            break
+        merged = merge(batch)
+    batch = merged.batch
+    if merged.inputs is None:
+        return replace(merged, batch=replace(batch, notes=(*batch.notes, *news(batch))))
+    said = list(effects(batch, merged.earlier, merged.inputs))
+    missing, errors = missing_columns([*merged.earlier, *batch.new], merged.inputs, batch.start)
+    notes = (*batch.notes, *news(batch), *said, *merged.doubts, *missing)
+    return replace(
+        merged,
+        batch=replace(batch, notes=notes, errors=(*batch.errors, *errors)),
+        doubts=(*merged.doubts, *(note for note in said if note.level == "warning")),
+    )
+
+
+def audit(merged: Merged, result: Result) -> Merged:
+    """Check the result against itself and then against the current version."""
+    findings = audit_result(result)
+    batch = replace(merged.batch, checks=(*merged.batch.checks, *audit_rows(findings)))
+    try:
+        require_sound(findings)
+    except AuditError as error:
+        return replace(merged, batch=replace(batch, errors=(*batch.errors, error)))
+    snapshots = batch.start.ledger.snapshots | {s.snapshot: s for s in batch.new}
+    files = {number: snapshot.file for number, snapshot in snapshots.items()}
+    verdict = judge(list(_shifts(batch, result, snapshots)), batch.start.request.accept, files)
+    batch = _applying(verdict, batch)
+    if not verdict.blocks:
+        return replace(merged, batch=replace(batch, notes=(*batch.notes, *verdict.doubts)))
+    # What was said of the files that have been rejected since holds no more.
+    before = tuple(note for note in batch.notes if note.topic != "ingested")
+    return Merged(replace(batch, notes=(*before, *news(batch))), doubts=merged.doubts)
+
+
+def _applying(verdict: Verdict, batch: Batch) -> Batch:
+    batch = replace(batch, checks=(*batch.checks, *verdict.rows))
+    for change, error in verdict.blocks:
+        blamed = [number for number in change.blamed if number in batch.arrivals]
+        batch = batch.rejecting(blamed, error, alone=False, check=change.check)
+    return batch
+
+
+def _judge_new_files(merged: Merged) -> Verdict:
+    batch, start = merged.batch, merged.batch.start
+    # A file that is only read again has passed these checks before.
+    fresh = [s for s in batch.new if not batch.arrivals[s.snapshot].is_rereading]
+    found = list(_row_collapses(fresh, batch))
+    departures, not_run = _departures(merged, fresh)
+    files = {s.snapshot: s.file for s in batch.new}
+    verdict = judge([*found, *departures], start.request.accept, files)
+    rows = [not_run_row(check, why) for check, why in not_run.items()]
+    doubts = [warning(row["description"]) for row in rows]
+    return replace(verdict, rows=(*verdict.rows, *rows), doubts=(*verdict.doubts, *doubts))
+
+
+def _row_collapses(fresh: Sequence[Snapshot], batch: Batch) -> Iterable[Change]:
+    start, replaced = batch.start, {s.snapshot for s in batch.replaced}
+    old = [s for s in start.ledger.active() if s.kind and s.snapshot not in replaced]
+    yield from changes.row_collapses(fresh, old, start.config)
+    for new in filter(changes.replaces_its_own_rows, fresh):
+        states = in_force(s for s in old if s.first_state == new.first_state)
+        yield from changes.own_row_collapse(new, map(start.before.loaded, states), start.config)
+
+
+def _departures(merged: Merged, fresh: Sequence[Snapshot]) -> tuple[list[Change], dict[str, str]]:
+    """The changes that were measured, and why any other could not be."""
+    start, new, after = merged.batch.start, merged.batch.new, merged.inputs
+    kinds = {s.kind for s in start.ledger.active() if s.kind}
+    if after is None or not any(KINDS[str(kind)].field for kind in kinds):
+        return [], {}
+    for_colleges = ["unknown_names", "yield_jump", "reused_ids"] * (after.field.name == "colleges")
+    try:
+        before = _inputs_before(start)
+    except DataError as error:
+        return [], dict.fromkeys(["survey_shrank", *for_colleges], _because(error))
+    found = []
+    if for_colleges:
+        found += changes.college_changes(before, after, new, start.config)
+    try:
+        was = reduce(before, start.config.settings)
+        is_now = merged.reduction or reduce(after, start.config.settings)
+    except (DataError, UsageError) as error:
+        # A survey that has only been waiting for its admissions has not shrunk.
+        could_shrink = any(KINDS[str(s.kind)].field for s in fresh)
+        return found, {"survey_shrank": _because(error)} if could_shrink else {}
+    return [*changes.survey_shrank(was, is_now, new, start.config), *found], {}
+
+
+def _inputs_before(start: Start) -> Inputs:
+    ledger = start.ledger
+    if start.is_settled and ledger.built is not None and ledger.built in ledger.versions:
+        return start.before.inputs(ledger.built)
+    counting = (s for s in ledger.active() if s.snapshot not in ledger.outvoted)
+    return merge_snapshots(load_all(start, in_force(counting)))
+
+
+def _because(error: Exception) -> str:
+    cause = str(error).partition("\n")[0].partition(". ")[0].rstrip(".")
+    return f"the data before this run cannot be ranked. {cause}."
+
+
+def _shifts(batch: Batch, result: Result, snapshots: Mapping[int, Snapshot]) -> Iterable[Change]:
+    start = batch.start
+    if start.ledger.current is None:
+        return
+    version = start.ledger.version()
+    if not scored_alike(version.settings_used, result.settings):
+        return
+    if (
+        shift := ranking_shift(start.before.table("rankings", version.version), result.table)
+    ) is None:
+        return
+    # Files that came in a failed run have not been ranked before either.
+    since = [snapshots[n] for n in result.inputs.snapshots if snapshots[n].run > version.run]
+    since = [s for s in since if KINDS[str(s.kind)].field] or since
+    threshold = start.config.threshold("ranking_shift")
+    # After a retraction or an accepted change, the owner has asked for another ranking.
+    accepted = any(
+        (row["suite"], row["severity"]) == ("changes", "accepted") for row in batch.checks
+    )
+    is_asked_for = not since or version.is_withdrawn or accepted
+    # One of three is a large share, but it is not the ranking that has shifted.
+    if is_asked_for or shift.moved == 1:
+        threshold = replace(threshold, block=None)
+    ingested = " or ".join(str(s.snapshot) for s in since if s.snapshot not in batch.good)
+    cure = f"If snapshot {ingested} is wrong, retract it. " if ingested else ""
+    text = f"against version {version.version}, {shift.text}"
+    yield Change(
+        "ranking_shift", shift.share, text, threshold, tuple(s.snapshot for s in since), cure
+    )
