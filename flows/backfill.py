@@ -9,8 +9,9 @@ from footvote.refresh.backfill import check_shortlist
 from footvote.scoring.audit import AuditError
 from footvote.tasks.flow import flow
 from footvote.tasks.intake import merge_as_of
-from footvote.tasks.publishing import publish_as_of
+from footvote.tasks.publishing import export, publish_as_of
 from footvote.tasks.ranking import add_dimensions, audit_as_of, estimate_p_as_of, solve
+from footvote.warehouse.config import read_config
 from footvote.warehouse.layout import locate
 from footvote.warehouse.reader import Warehouse
 from footvote.warehouse.writer import writing
@@ -37,6 +38,8 @@ def backfill(
             # A setting may ask for data that came after this day.
             except (DataError, UsageError, AuditError) as error:
                 failures.append(f"{day}: {error}")
+        if places := read_config(opened.root).export:
+            export(opened, places)
     if failures:
         built = [f"{day}: built, as version {version}." for day, version in versions.items()]
         raise DataError("\n".join(sorted(failures + built)))

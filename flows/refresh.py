@@ -1,5 +1,6 @@
 """The refresh flow: the paper's steps, from files to a published version."""
 
+from dataclasses import replace
 from pathlib import Path
 
 from footvote.core.errors import DataError
@@ -9,14 +10,15 @@ from footvote.refresh.commit import explain_failure
 from footvote.refresh.request import Outcome, Request
 from footvote.refresh.start import begin
 from footvote.scoring.audit import AuditError
+from footvote.tasks.events import REFRESH_FAILED
 from footvote.tasks.flow import flow
 from footvote.tasks.intake import check_changes, ingest, invert_wilson, merge, validate
-from footvote.tasks.publishing import announce, announce_rejection, publish, write_report
+from footvote.tasks.publishing import announce, announce_rejection, export, publish, write_report
 from footvote.tasks.ranking import add_dimensions, audit, estimate_p, solve
 from footvote.warehouse.runs import record_run
 
 
-@flow("refresh", failure_event="footvote.refresh.failed")
+@flow("refresh", failure_event=REFRESH_FAILED)
 def refresh(
     paths: list[str | Path] | None = None,
     warehouse: Path | None = None,
@@ -61,5 +63,7 @@ def refresh(
         announce(merged, outcome, result)
         if start.config.report:
             write_report(start.warehouse, outcome)
+        if places := start.config.export:
+            outcome = replace(outcome, notes=outcome.notes + export(start.warehouse, places))
         record_run(start.warehouse.root, outcome.status, skipped=outcome.skipped)
     return outcome

@@ -154,13 +154,25 @@ def _session() -> AbstractContextManager[None]:
 
 
 def _refresh_once(request: "Request", dask: str | None = None) -> "Outcome":
-    from footvote.refresh.start import nothing_to_do
-
     with output.showing_progress():
-        if outcome := nothing_to_do(request):
+        if outcome := _known_outcome(request):
             return outcome
         with _session():
             return _run_flow(request, dask)
+
+
+def _known_outcome(request: "Request") -> "Outcome | None":
+    """A run that fails here has started no flow, and must still raise the alert."""
+    from footvote.refresh.start import nothing_to_do
+    from footvote.tasks import events
+    from footvote.warehouse.layout import locate
+
+    try:
+        return nothing_to_do(request)
+    except Exception as error:
+        payload = events.failure_payload(error)
+        events.emit_if_configured(events.REFRESH_FAILED, locate(request.warehouse), payload)
+        raise
 
 
 def _run_flow(request: "Request", dask: str | None) -> "Outcome":
@@ -190,10 +202,9 @@ def _refresh_and_log(request: "Request", dask: str | None) -> None:
     """One round of `watch`, which outlives whatever goes wrong in it."""
     from footvote.api import load
     from footvote.core.times import now
-    from footvote.refresh.start import nothing_to_do
 
     try:
-        outcome = nothing_to_do(request) or _run_flow(request, dask)
+        outcome = _known_outcome(request) or _run_flow(request, dask)
         notes = list(outcome.notes)
         if outcome.status == "published":
             ranking = load(request.warehouse, outcome.version)

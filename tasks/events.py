@@ -1,32 +1,25 @@
-"""The events that an automation can alert on, and the assets that show lineage."""
+"""The events that an automation can alert on. Prefect is imported only when one is sent."""
 
 import hashlib
-import re
-from collections.abc import Iterable, Mapping
+import os
+from collections.abc import Mapping
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
-from urllib.parse import quote
 
-from prefect.assets import Asset, AssetProperties
-from prefect.context import AssetContext
-from prefect.events import emit_event
-from prefect.events.worker import EventsWorker
-from prefect.settings import PREFECT_API_URL
-from prefect.states import Completed
-
-from footvote.core.urls import is_remote
-from footvote.ingest.snapshot import Snapshot
-from footvote.tasks.step import in_flow_run
+from footvote.core.errors import DataError
+from footvote.core.progress import current
 
 MESSAGE_LENGTH = 5_000
+REFRESH_FAILED = "footvote.refresh.failed"
 _DRAIN_SECONDS = 5
-# Prefect drops an event with over 100 related resources, and adds some of its own.
-_UPSTREAM_AT_ONCE = 80
 
 
 def emit(event: str, root: Path, payload: Mapping[str, Any]) -> None:
+    from prefect.events import emit_event
+
     resource = {
-        "prefect.resource.id": f"footvote.warehouse.{root.name}.{_digest(root)}",
+        "prefect.resource.id": f"footvote.warehouse.{root.name}.{path_digest(root)}",
         "prefect.resource.name": root.name,
     }
     emit_event(event=event, resource=resource, payload={**payload, "warehouse": str(root)})
@@ -34,61 +27,50 @@ def emit(event: str, root: Path, payload: Mapping[str, Any]) -> None:
 
 def emit_if_configured(event: str, root: Path, payload: Mapping[str, Any]) -> None:
     """For a command that runs no flow. It starts no server, and one that is down fails nothing."""
-    if PREFECT_API_URL.value():
-        emit(event, root, payload)
-        if not in_flow_run():
+    if not _may_be_configured():
+        return
+    try:
+        from prefect.client.orchestration import get_client
+        from prefect.events.worker import EventsWorker
+        from prefect.settings import PREFECT_API_URL
+
+        if PREFECT_API_URL.value():
+            with get_client(sync_client=True) as client:
+                if error := client.api_healthcheck():
+                    raise error
+            emit(event, root, payload)
             EventsWorker.drain_all(timeout=_DRAIN_SECONDS, at_exit=False)
+    except Exception as error:
+        current().tell(f"The event {event} did not reach Prefect ({type(error).__name__}).")
 
 
-def materialize_snapshots(root: Path, snapshots: Iterable[Snapshot]) -> None:
-    for snapshot in snapshots:
-        asset = _snapshot_asset(root, snapshot)
-        facts = {"kind": snapshot.kind, "source": snapshot.source, "rows": snapshot.row_count}
-        _materialize({asset: facts}, [_file_asset(snapshot)])
-
-
-def materialize_tables(
-    root: Path, version: int, rows: Mapping[str, int], snapshots: Iterable[Snapshot]
-) -> None:
-    """`rows` has the length of each table of the version, which rests on `snapshots`."""
-    tables = {
-        _asset(f"{_prefix(root)}/tables/{name}", name): {"version": version, "rows": count}
-        for name, count in rows.items()
+def failure_payload(error: BaseException) -> dict[str, Any]:
+    problems = error.problems if isinstance(error, DataError) else ()
+    return {
+        "files": list(dict.fromkeys(problem.file for problem in problems)),
+        "message": (str(error) or type(error).__name__)[:MESSAGE_LENGTH],
     }
-    _materialize(tables, [_snapshot_asset(root, snapshot) for snapshot in snapshots])
 
 
-def _materialize(assets: Mapping[Asset, dict[str, Any]], upstream: list[Asset]) -> None:
-    """As `@materialize` does, but which assets there are is known only once they are written."""
-    for first in range(0, len(upstream), _UPSTREAM_AT_ONCE):
-        AssetContext(
-            downstream_assets=set(assets),
-            upstream_assets=set(upstream[first : first + _UPSTREAM_AT_ONCE]),
-            materialized_by="footvote",
-            materialization_metadata={asset.key: facts for asset, facts in assets.items()},
-        ).emit_events(Completed())
-
-
-def _snapshot_asset(root: Path, snapshot: Snapshot) -> Asset:
-    name = f"snapshot {snapshot.snapshot}: {snapshot.file}"
-    return _asset(f"{_prefix(root)}/snapshots/{snapshot.snapshot}", name)
-
-
-def _file_asset(snapshot: Snapshot) -> Asset:
-    origin = snapshot.origin or snapshot.path
-    url = origin if is_remote(origin) else f"file://{origin}".replace("file://pipe:", "pipe://")
-    # A key may not hold a percent sign, so an escape is written with a tilde.
-    return _asset(quote(url, safe=":/=").replace("%", "~")[:500], snapshot.file)
-
-
-def _asset(key: str, name: str) -> Asset:
-    return Asset(key=key, properties=AssetProperties(name=name))
-
-
-def _prefix(root: Path) -> str:
-    return f"footvote://{re.sub(r'[^A-Za-z0-9_-]+', '-', root.name)[:100]}-{_digest(root)}"
-
-
-def _digest(root: Path) -> str:
+def path_digest(root: Path) -> str:
     """Tells apart two warehouses whose folders have one name."""
     return hashlib.sha256(bytes(root)).hexdigest()[:8]
+
+
+def _may_be_configured() -> bool:
+    """Importing Prefect takes seconds, so first look where it would find a server's address."""
+    if os.environ.get("PREFECT_API_URL"):
+        return True
+    home = Path(os.environ.get("PREFECT_HOME") or "~/.prefect").expanduser()
+    profiles = os.environ.get("PREFECT_PROFILES_PATH") or home / "profiles.toml"
+    marks = {
+        profiles: b"PREFECT_API_URL",
+        ".env": b"PREFECT_API_URL",
+        "prefect.toml": b"url",
+        "pyproject.toml": b"tool.prefect",
+    }
+    for file, mark in marks.items():
+        with suppress(OSError):
+            if Path(file).is_file() and mark in Path(file).read_bytes():
+                return True
+    return False

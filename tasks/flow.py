@@ -6,7 +6,6 @@ from typing import Any, ParamSpec, TypeVar
 from prefect import Flow
 from prefect.client.schemas.objects import FlowRun, State
 
-from footvote.core.errors import DataError
 from footvote.core.urls import is_remote, public_name
 from footvote.tasks import events
 from footvote.warehouse.layout import locate
@@ -34,21 +33,13 @@ def flow(name: str, *, failure_event: str | None = None) -> Callable[[Callable[P
     def announce_failure(flow: Flow[..., Any], flow_run: FlowRun, state: State[Any]) -> None:
         root = flow_run.parameters.get("warehouse")
         error = state.data if isinstance(state.data, BaseException) else None
-        payload = failure_payload(error or Exception(state.message))
+        payload = events.failure_payload(error or Exception(state.message))
         events.emit(str(failure_event), locate(root if isinstance(root, str) else None), payload)
 
     hooks: Any = [announce_failure] if failure_event else None
     return lambda function: DiscreetFlow(
         function, name=name, persist_result=False, on_failure=hooks, on_crashed=hooks
     )
-
-
-def failure_payload(error: BaseException) -> dict[str, Any]:
-    problems = error.problems if isinstance(error, DataError) else ()
-    return {
-        "files": list(dict.fromkeys(problem.file for problem in problems)),
-        "message": (str(error) or type(error).__name__)[: events.MESSAGE_LENGTH],
-    }
 
 
 def _public(value: Any) -> Any:

@@ -1,12 +1,14 @@
 """Committing a run, and telling Prefect about it."""
 
 import json
+from collections.abc import Sequence
 
 import pandas as pd
 from prefect.artifacts import create_table_artifact
 from prefect.runtime import flow_run
 
 from footvote.core.errors import FootvoteError
+from footvote.core.notes import Note
 from footvote.core.schema import VERSIONED
 from footvote.refresh import backfill, commit
 from footvote.refresh.backfill import Day
@@ -15,9 +17,10 @@ from footvote.refresh.checks import as_table
 from footvote.refresh.merging import Merged
 from footvote.refresh.request import Outcome
 from footvote.scoring.result import Result
-from footvote.tasks import events
+from footvote.tasks import assets, events
 from footvote.tasks.step import in_flow_run, log, step
 from footvote.warehouse.diff import movers
+from footvote.warehouse.export import export_if_due
 from footvote.warehouse.reader import Warehouse
 from rank_math.audit import Finding
 
@@ -47,6 +50,13 @@ def write_report(warehouse: Warehouse, outcome: Outcome) -> None:
     render.write_report(warehouse, outcome.version)
 
 
+@step("export")
+def export(warehouse: Warehouse, destinations: Sequence[str]) -> tuple[Note, ...]:
+    """Bring the destinations of footvote.toml up to date. If it fails, the version still stands."""
+    log(notes := tuple(export_if_due(warehouse, destinations)))
+    return notes
+
+
 @step("announce")
 def announce(merged: Merged, outcome: Outcome, result: Result | None) -> None:
     """Log the notes, leave the artifacts, and emit the event if there is a new version."""
@@ -65,7 +75,7 @@ def announce(merged: Merged, outcome: Outcome, result: Result | None) -> None:
     moved = pd.DataFrame() if before is None else movers(warehouse, before, version)
     table_artifact("footvote-movers", f"The biggest moves in version {version}", moved)
     rows = {name: count for name in VERSIONED if (count := len(result.frame(name)))}
-    events.materialize_tables(warehouse.root, version, rows, warehouse.snapshots_of(version))
+    assets.materialize_tables(warehouse.root, version, rows, warehouse.snapshots_of(version))
     warnings = [note.text for note in stored.notes if note.level == "warning"]
     payload = {"version": version, "warnings": warnings}
     events.emit("footvote.version.published", warehouse.root, payload)
@@ -90,7 +100,7 @@ def table_artifact(key: str, description: str, rows: pd.DataFrame) -> None:
 
 def _announce_files(batch: Batch) -> None:
     log(batch.notes)
-    events.materialize_snapshots(batch.start.warehouse.root, batch.new)
+    assets.materialize_snapshots(batch.start.warehouse.root, batch.new)
     checks = as_table(batch.checks, batch.start.run)
     checks = checks.assign(failed=~checks["passed"])
     groups = checks.groupby(["suite", "snapshot"], dropna=False)

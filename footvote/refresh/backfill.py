@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from datetime import date, datetime, time
 
 from footvote.core.errors import DataError
-from footvote.core.notes import Note
+from footvote.core.notes import Note, listing
 from footvote.core.schema import tables
 from footvote.core.settings import Settings
 from footvote.ingest.load import years_of
@@ -13,6 +13,7 @@ from footvote.ingest.snapshot import Loaded, Snapshot
 from footvote.inputs import Inputs
 from footvote.inputs.inversion import invert
 from footvote.inputs.merge import merge
+from footvote.inputs.segments import has_column
 from footvote.kinds import KINDS
 from footvote.refresh.checks import as_table, audit_rows
 from footvote.scoring.audit import audit, require_sound
@@ -49,6 +50,13 @@ def merge_as_of(warehouse: Warehouse, day: date) -> Day:
             "given with --as-of; rows with a year count from that year."
         )
     notes = [Note(f"A backfill: the ranking as it stood on {day}.")]
+    if absent := [column for column in settings.extra_columns if not has_column(inputs, column)]:
+        notes.append(
+            Note(f"The data of that day has no {listing(absent)}, so it is not divided by that.")
+        )
+        kept_type = None if settings.applicant_type in absent else settings.applicant_type
+        by = tuple(column for column in settings.by if column not in absent)
+        settings = replace(settings, by=by, applicant_type=kept_type)
     as_of, fingerprint = datetime.combine(day, time()), inputs.fingerprint(settings.plain())
     same = (
         v.version

@@ -26,6 +26,7 @@ from footvote.reading.header_key import header_key
 from footvote.refresh.request import Outcome, Request
 from footvote.warehouse import layout
 from footvote.warehouse.config import Config, read_config
+from footvote.warehouse.export import is_due
 from footvote.warehouse.ledger import Ledger
 from footvote.warehouse.reader import Warehouse, has_format
 from footvote.warehouse.runs import record_run
@@ -115,6 +116,8 @@ def nothing_to_do(request: Request) -> Outcome | None:
                 "footvote refresh FILE..."
             )
     if is_news or start.config != start.remembered or not start.is_settled:
+        return None
+    if is_due(warehouse, start.config.export):
         return None
     record_run(root, "unchanged", skipped=found.skipped)
     return Outcome("unchanged", start.ledger.current, found.notes, found.skipped)

@@ -8,7 +8,15 @@ import psutil
 from tests.support import ADMISSIONS, eventually, survey, value, write
 
 STEPS = {"ingest", "validate", "invert-wilson", "merge", "check-changes", "estimate-p", "solve"}
-STEPS |= {"monte-carlo", "summarize", "audit", "publish", "announce"}
+STEPS |= {
+    "plan-draws",
+    "monte-carlo",
+    "summarize",
+    "add-dimensions",
+    "audit",
+    "publish",
+    "announce",
+}
 
 
 def servers_of(process):
