@@ -32,7 +32,7 @@ _PLAIN_DECK = (
     "score highest keep much of their own, and win it from others that score high."
 )
 # An example of tiers should be in sight, and near enough to even odds to make the point.
-_EXAMPLE_ROWS, _EXAMPLE_CHANCE = 50, 0.9
+_EXAMPLE_ROWS, _EXAMPLE_CHANCE = 30, 0.9
 
 TIERS = "No member of a tier clearly outranks another, but the edge of a tier need not be a gap."
 

@@ -1,26 +1,16 @@
 """The report in a real browser."""
 
 import re
-import shutil
+import tarfile
 
 import pandas as pd
 import pytest
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 
 import footvote
 from footvote.ingest import samples
-from tests.support import BROWSER_FLAGS, DATA, cli, rank, refresh, write
-
-CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
-MARKUP = ["<img src=x onerror=alert(1)>", "</script><b>B</b>", "{{ 7 * 7 }} &amp; <!--"]
-
-
-@pytest.fixture(scope="module")
-def browser():
-    if not CHROMIUM:
-        pytest.skip("there is no chromium on the PATH")
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=CHROMIUM, args=BROWSER_FLAGS)
+from tests.report.pages import MARKUP, names, pick
+from tests.support import DATA, refresh, write
 
 
 @pytest.fixture(scope="module")
@@ -30,35 +20,6 @@ def demo(tmp_path_factory):
     refresh(warehouse, *samples.FILES, settings={"scaling": "none", "draws": 2000})
     refresh(warehouse, settings={"scaling": "ratio"})
     return warehouse
-
-
-@pytest.fixture
-def visit(browser, tmp_path):
-    """Opens a warehouse's report, and afterwards insists on no error and no request."""
-    trouble, pages = [], []
-
-    def opened(warehouse, *flags, **options):
-        file = tmp_path / f"report-{len(pages)}.html"
-        result = cli("report", "-w", warehouse, "-o", file, *flags)
-        assert result.code == 0, result.err
-        page = browser.new_page(**{"viewport": {"width": 1300, "height": 900}} | options)
-        pages.append(page)
-        page.on("console", lambda message: message.type == "error" and trouble.append(message))
-        page.on("pageerror", lambda error: trouble.append(error))
-        page.on("dialog", lambda dialog: trouble.append(dialog))
-        page.on("request", lambda sent: sent.url != file.as_uri() and trouble.append(sent.url))
-        page.goto(file.as_uri())
-        page.wait_for_selector("body[data-ready]")
-        return page
-
-    yield opened
-    for page in pages:
-        page.close()
-    assert trouble == []
-
-
-def names(page):
-    return page.locator("#list td.name button").all_text_contents()
 
 
 def test_the_table_leads_with_ranges_and_can_be_searched_and_sorted(visit, demo):
@@ -136,17 +97,29 @@ def test_names_are_always_text_and_folders_stay_private(visit, tmp_path, warehou
     expect(page.locator("h1")).to_contain_text(re.compile("could be first|cannot be told apart"))
     expect(page.locator("main")).to_contain_text("too few observations")
     assert page.locator("img").count() == 0
-    assert tmp_path.name not in page.locator("main").inner_text()
+    assert tmp_path.name not in page.content()
 
 
-def test_another_field_is_never_called_a_college(visit, tmp_path, warehouse):
-    rows = "citing,cited,count\nA,A,30\nA,B,20\nB,A,50\nB,B,10\n"
+@pytest.mark.parametrize(
+    ("rows", "noun"),
+    [
+        ("citing,cited,count\nA,A,30\nA,B,20\nB,A,50\nB,B,10\n", "journal"),
+        ("voter,candidate\n1,A\n1,B\n2,A\n3,B\n4,C\n5,C\n5,A\n", "candidate"),
+        (
+            "exporter,importer,amount,production\n"
+            + "".join(f"A,{c},5,90\n{c},A,3,40\n" for c in "BCD"),
+            "country",
+        ),
+    ],
+    ids=["citations", "ballots", "trade around a hub"],
+)
+def test_another_field_is_never_called_a_college(visit, tmp_path, warehouse, rows, noun):
     refresh(warehouse, write(tmp_path / "c.csv", rows))
     page = visit(warehouse)
     text = page.locator("header").inner_text() + page.locator("main").inner_text()
-    assert "journal" in text
+    assert noun in text
     expect(page.locator(".byline")).to_contain_text("data received")
-    assert not re.search("college|admit|yield", text, re.I)
+    assert not re.search("college|admit|yield|undefined|NaN", text, re.I)
 
 
 def test_a_ranking_without_intervals_says_so(visit, warehouse):
@@ -157,13 +130,76 @@ def test_a_ranking_without_intervals_says_so(visit, warehouse):
     assert page.locator(".band").count() == 0
 
 
-def test_a_notebook_shows_a_table_and_plots_the_intervals():
-    figures = pd.DataFrame({"college": MARKUP, "admitted": 100, "enrolled": [50, 40, 30]})
-    ring = pd.DataFrame({"declined": MARKUP, "chosen": MARKUP[1:] + MARKUP[:1], "count": 5})
-    ranking = rank(figures, ring, intervals="bootstrap", draws=200)
-    assert "<table" in ranking._repr_html_()
-    assert "<img" not in ranking._repr_html_()
-    figure = ranking.plot()
-    (dots,) = figure.data
-    assert list(dots.x + dots.error_x.array) == pytest.approx(list(ranking.table["score_high"]))
-    assert figure.layout.yaxis.ticktext[0].startswith("&lt;img")
+def test_charts_give_their_figures_to_the_pointer_and_to_the_keyboard(visit, demo):
+    page = visit(demo)
+    ranking = footvote.load(demo)
+    flow = ranking.transitions.set_index(["source", "target"])["probability"]["Stanford", "Harvard"]
+    page.locator("#heat tbody tr").nth(1).locator("td").first.hover()
+    expect(page.locator("#tooltip")).to_have_text(f"Stanfordto Harvard: {100 * flow:#.3g}%")
+    page.keyboard.press("Tab")
+    page.locator("#value").focus()
+    expect(page.locator("#spoken")).to_contain_text("Harvard")
+    # The cheapest.
+    page.keyboard.press("Home")
+    expect(page.locator("#spoken")).to_contain_text("UNC. Tuition: 33,")
+    page.keyboard.press("Enter")
+    expect(page.locator("#detail-name")).to_have_text("UNC")
+    expect(page.locator("#history svg")).to_have_attribute(
+        "aria-label", re.compile("Version 2, as of .*: 12th of 12")
+    )
+
+
+def test_the_page_is_light(visit, demo):
+    assert len(visit(demo).content()) < 150_000
+
+
+def test_only_a_gap_that_no_range_crosses_is_drawn_as_one(visit, tmp_path, warehouse):
+    """Birch, Cedar and Dale are a step apart, and only two steps can be told apart."""
+    yields = {"Ash": 800, "Birch": 440, "Cedar": 405, "Dale": 370}
+    figures = "college,admitted,enrolled\n" + "".join(f"{n},1000,{y}\n" for n, y in yields.items())
+    counts = "declined,chosen,count\n" + "".join(
+        f"{a},{b},90\n" for a in yields for b in yields if a != b
+    )
+    files = write(tmp_path / "a.csv", figures), write(tmp_path / "c.csv", counts)
+    refresh(warehouse, *files, settings={"draws": 2000, "design_effect": 1, "scaling": "none"})
+    assert list(footvote.load(warehouse).table["tier"]) == [1, 2, 2, 3]
+    page = visit(warehouse)
+    rows = page.locator("#list tbody tr")
+    joins = rows.evaluate_all("rows => rows.map((row) => row.dataset.below)")
+    assert joins == ["gap", "tier", "overlap", ""]
+    expect(rows.nth(0).locator(".name")).to_have_css("border-bottom-width", "2px")
+    expect(rows.nth(2).locator(".name")).to_have_css("border-bottom-width", "1px")
+    expect(page.locator("#tiers")).to_contain_text(re.compile("Cedar .* and Dale .* different"))
+    pick(page, "Cedar")
+    assert page.locator("#list .within .name").all_text_contents() == ["Birch", "Cedar", "Dale"]
+
+
+def test_a_long_list_comes_in_pages_and_prints_whole(visit, tmp_path, warehouse):
+    teams = [f"Team {k}" for k in range(70)]
+    games = pd.DataFrame(
+        {"winner": teams * 2, "loser": [*teams[1:], *teams[:1], *teams[3:], *teams[:3]]}
+    )
+    games.to_csv(tmp_path / "games.csv", index=False)
+    refresh(warehouse, tmp_path / "games.csv")
+    order, page = list(footvote.load(warehouse).table["name"]), visit(warehouse)
+    assert names(page) == order[:30]
+    for _ in range(2):
+        page.get_by_role("button", name="Next").click()
+    assert names(page) == order[60:]
+    expect(page.locator("#list .shown")).to_have_text("61 to 70 of 70")
+    page.fill("#list-search", order[45])
+    assert order[45] in names(page)
+    page.fill("#list-search", "")
+    page.evaluate("dispatchEvent(new Event('beforeprint'))")
+    assert names(page) == order
+    # A team keeps over 99%, and the slider must still reach both sides of that.
+    stay, slider = 100 * footvote.load(warehouse).table["stay"][0], page.locator("#slider")
+    assert float(slider.get_attribute("min")) < stay < float(slider.get_attribute("max"))
+
+
+def test_a_version_of_the_first_format_shows_what_it_has(visit, tmp_path):
+    with tarfile.open(DATA / "format-1.tar.xz") as archive:
+        archive.extractall(tmp_path, filter="data")
+    page = visit(tmp_path / "warehouse")
+    assert names(page) == list(footvote.load(tmp_path / "warehouse").table["name"])
+    assert not re.search("effective|undefined|NaN|null", page.locator("main").inner_text(), re.I)

@@ -1,6 +1,6 @@
 // The main table: the published ranking, one segment's, or the slider's what-if.
 "use strict";
-const mainTable = new RankingTable(byId("list"), 50, (id) => choose(id, true));
+const mainTable = new RankingTable(byId("list"), 30, (id) => choose(id, true));
 const overallScale = scoreScale(overall);
 const baselines = data.baselines.map(({ title, rank }) => rankColumn(title, (row) => rank[row.id]));
 const sliderDecimals = stayDecimals(overall) + 1;

@@ -7,7 +7,7 @@ const clamp = (share) => Math.min(1, Math.max(0, share));
 
 function logScale(smallest, largest, tickCount) {
   const middle = Math.log10(smallest * largest) / 2;
-  const width = Math.max(Math.log10(largest / smallest), 0.1);
+  const width = Math.max(Math.log10(largest / smallest), 0.2);
   const low = middle - width / 2;
   const room = width / tickCount;
   const steps = room > 0.55 ? [1] : room > 0.3 ? [1, 3] : room > 0.12 ? [1, 2, 5] : [1, 1.2, 1.5, 2, 2.5, 3, 4, 5, 6, 8];

@@ -49,9 +49,9 @@ function drawScatter(node, points, { x, y, line = [], describe }) {
     svg("line", { class: "axis", x1: bounds.left, x2: bounds.right, y1: bounds.bottom, y2: bounds.bottom }),
     svg("text", { class: "title", x: 0, y: 12 }, `↑ ${y.title}`),
     svg("text", { class: "title", x: bounds.right, y: height - 5, "text-anchor": "end" }, `${x.title} →`),
-    svg("polyline", { class: "fit", points: line.map(([a, b]) => `${toX(a)},${toY(b)}`).join(" ") }),
     // One path of round strokes: thousands of circles would each be laid out and styled.
     svg("path", { class: crowded ? "dots crowded" : "dots", d: dots.map(({ px, py }) => `M${px} ${py}h0`).join("") }),
+    svg("polyline", { class: "fit", points: line.map(([a, b]) => `${toX(a)},${toY(b)}`).join(" ") }),
     named, visited));
 
   const drawNames = () => {

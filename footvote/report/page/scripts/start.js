@@ -27,7 +27,7 @@ const charts = [...panelCharts, drawHeat, ...scatters];
 
 function startSelectivity() {
   if (!data.selectivity) return;
-  const table = new RankingTable(byId("selectivity-list"), 12, (id) => choose(id, false));
+  const table = new RankingTable(byId("selectivity-list"), 10, (id) => choose(id, false));
   table.show(rowsOf(data.selectivity), { one: "college", stay: "rejection rate", more: [rankColumn("Rank by preference", (row) => overall[row.id]?.rank)] });
   document.addEventListener("chosen", () => {
     const hadFocus = table.table.contains(document.activeElement);

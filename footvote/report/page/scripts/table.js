@@ -60,14 +60,14 @@ class RankingTable {
   show(rows, { one, stay, scale = scoreScale(rows), more = [] }) {
     const has = (column) => rows.some((row) => row[column] != null);
     const decimals = stayDecimals(rows);
-    this.rows = rows;
+    Object.assign(this, { rows, fullScale: scale });
     // Short names leave more room for the intervals.
-    this.table.style.setProperty("--longest", `${most(rows.map((row) => row.name.length + 8 * row.flags.length))}em / 1.45`);
+    this.table.style.setProperty("--longest", `${most(rows.map((row) => row.name.length))}em / 1.4`);
     this.columns = [
       { title: "Rank", css: "rank", key: (row) => row.rank, cell: rankCell },
       { title: capital(one), css: "name", key: searchKey,
         cell: (row) => [this.onPick ? button(row.name) : row.name, ...row.flags.map((flag) => make("span", "flag", flag.replace("_", " ")))] },
-      { css: "plot", head: () => [make("span", "unseen", "Score and its interval"), tickLabels(scale, roundPercent)], cell: (row) => [scoreTrack(scale, row)] },
+      { css: "plot", head: () => [], cell: (row) => [scoreTrack(this.scale, row)] },
       has("tier") && { css: "tier", head: () => ["Tier"], cell: (row) => [make("span", "", `${row.tier}`)] },
       { title: "Score", css: "number", key: (row) => row.score, largestFirst: true, cell: (row) => [percent(row.score)] },
       { title: capital(stay), css: "number wide", key: (row) => row.stay, largestFirst: true, cell: (row) => [`${(100 * row.stay).toFixed(decimals)}%`] },
@@ -107,11 +107,15 @@ class RankingTable {
     const sign = this.descending ? -1 : 1;
     const listed = (this.listed = this.rows.filter((row) => !query || searchKey(row).includes(query)));
     listed.sort((a, b) => sign * ((key(a) > key(b)) - (key(a) < key(b))));
-    this.size = this.printing || listed.length <= 1.5 * this.pageSize ? Math.max(listed.length, 1) : this.pageSize;
+    this.size = this.printing || listed.length <= 2 * this.pageSize ? Math.max(listed.length, 1) : this.pageSize;
     this.page = Math.max(0, Math.min(this.page, Math.ceil(listed.length / this.size) - 1));
     const [first, end] = [this.page * this.size, Math.min((this.page + 1) * this.size, listed.length)];
 
-    const inOrder = this.sort === "Rank" && !this.descending && !query && listed[0].tier != null;
+    const bestFirst = this.sort === "Rank" && !this.descending && !query;
+    // One page of a long list spans little of the whole scale, so it gets a scale of its own.
+    this.scale = bestFirst && listed.length > this.size ? scoreScale(listed.slice(first, end)) : this.fullScale;
+    this.table.querySelector("th.plot").replaceChildren(make("span", "unseen", "Score and its interval"), tickLabels(this.scale, roundPercent));
+    const inOrder = bestFirst && listed[0].tier != null;
     const joined = inOrder ? joins(listed) : [];
     const chosen = this.onPick && this.rows.find((row) => row.id === state.chosen);
     this.table.classList.toggle("in-order", inOrder);
