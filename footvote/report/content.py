@@ -16,7 +16,7 @@ _HEAT = 20
 _BASELINES = {"bradley_terry": "Bradley-Terry", "pagerank": "PageRank", "weighted": "Weighted sum"}
 
 
-def page_data(result: Result) -> dict[str, Any]:
+def page_data(result: Result, has_inputs: bool) -> dict[str, Any]:
     """A row's place in the ranking stands for its name."""
     table = result.table
     names = pd.Index(table["name"])
@@ -36,9 +36,9 @@ def page_data(result: Result) -> dict[str, Any]:
             for flag, meaning in FLAGS.items()
         },
         "above_next": _above_next(result, names),
-        "carrying": _carrying(result, names),
+        "carrying": _carrying(result, names) if has_inputs else [],
         "baselines": _baselines(result, names),
-        "value": _value(result, names),
+        "value": _value(result, names) if has_inputs else None,
         **_flows(result, names),
         **_partners(result, names),
     }

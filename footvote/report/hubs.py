@@ -23,10 +23,10 @@ def with_hubs(result: Result) -> Result:
     )
 
 
-def hub_sections(result: Result) -> dict[str, Any]:
+def hub_sections(result: Result, has_inputs: bool) -> dict[str, Any]:
     hubs = flagged(result.table, "hub")
     return {
-        "hubs": [_against_rivals(result, name) for name in hubs],
+        "hubs": [_against_rivals(result, name) for name in hubs if has_inputs],
         "fair_order": _bradley_terry(result, hubs) if hubs else [],
     }
 

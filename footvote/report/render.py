@@ -2,10 +2,10 @@
 
 import re
 from collections.abc import Callable, Mapping
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from markupsafe import Markup, escape
@@ -14,13 +14,13 @@ from footvote.core.notes import Note
 from footvote.report import dimensions, encode, versions, words
 from footvote.report.content import page_data
 from footvote.report.hubs import hub_sections, with_hubs
-from footvote.report.privacy import public_text
+from footvote.report.privacy import for_the_public, public_text
 from footvote.scoring.flags import FLAGS, flagged
 from footvote.scoring.result import Result
 from footvote.warehouse import disk
+from footvote.warehouse.layout import REPORT
 from footvote.warehouse.reader import Warehouse
 
-REPORT = "report.html"
 _PAGE = Path(__file__).with_name("page")
 _STYLES = "page table charts media"
 # In the order in which they load.
@@ -37,14 +37,17 @@ def write_report(
 
 def render(warehouse: Warehouse, version: int | None = None) -> str:
     record = warehouse.ledger.version(version)
-    public = public_text(warehouse.ledger.snapshots.values())
+    known = warehouse.ledger.snapshots.values()
     result = warehouse.result(version)
-    result = _for_the_public(with_hubs(result) if record.method == 1 else result, public)
+    has_inputs = not record.is_purged
+    if record.method == 1 and has_inputs:
+        result = with_hubs(result)
+    result = for_the_public(result, known)
     snapshots = warehouse.snapshots_of(record.version)
-    content = _content(result)
+    content = _content(result, has_inputs)
     content["data"]["history"] = versions.history(warehouse, record, result.table["name"])
     return (
-        _environment(public)
+        _environment(public_text(known))
         .get_template("report.html")
         .render(
             content,
@@ -61,11 +64,12 @@ def render(warehouse: Warehouse, version: int | None = None) -> str:
     )
 
 
-def _content(result: Result) -> dict[str, Any]:
-    """What the template needs of the result alone."""
+def _content(result: Result, has_inputs: bool) -> dict[str, Any]:
+    """What the template needs of the result alone. A purged version has lost its inputs."""
     table, settings, left_out = result.table, result.settings, result.left_out
     names = dimensions.all_names(result)
-    data = page_data(result) | dimensions.colleges_side(result, names) | {"names": list(names)}
+    data = page_data(result, has_inputs) | dimensions.colleges_side(result, names)
+    data["names"] = list(names)
     by = dimensions.dimensions(result, names)
     sections = {"hub": True, "segments": by} | {k: data[k] for k in ("selectivity", "applicants")}
     rankings = pd.concat([table, result.segments, result.selectivity, result.applicants])
@@ -94,17 +98,8 @@ def _content(result: Result) -> dict[str, Any]:
             "selectivity": dimensions.reasons(left_out[left_out["ranking"] == "selectivity"]),
             "applicants": dimensions.reasons(left_out[left_out["ranking"] == "applicants"]),
         },
-        **hub_sections(result),
+        **hub_sections(result, has_inputs),
     }
-
-
-def _for_the_public(result: Result, public: Callable[[str], str]) -> Result:
-    tables = dict(result.tables)
-    for name in ("unranked", "left_out"):
-        rows = result.frame(name)
-        tables[name] = rows.assign(detail=rows["detail"].fillna("").map(public).astype("str"))
-    notes = tuple(replace(note, text=public(note.text)) for note in result.notes)
-    return replace(result, tables=tables, notes=notes)
 
 
 def _by_section(notes: tuple[Note, ...], sections: Mapping[str, Any]) -> dict[str, list[Note]]:
@@ -122,8 +117,13 @@ def _setting(value: Any) -> str:
 
 
 def _prose(text: str) -> Markup:
-    """A note as HTML: commands, which it puts between backticks, are set as code."""
-    return Markup(re.sub(r"`(footvote [^`]*)`", r"<code>\1</code>", str(escape(text))))
+    """A note as HTML: what it puts between backticks is set as code."""
+    return Markup(re.sub(r"`([^`]+)`", r"<code>\1</code>", str(escape(text))))
+
+
+def _signed(number: float) -> str:
+    digits = np.format_float_positional(number, 3, fractional=False, sign=True, trim="-")
+    return digits.replace("-", "−")
 
 
 def _assets(folder: str, names: str, suffix: str) -> list[Markup]:
@@ -147,6 +147,6 @@ def _environment(public: Callable[[str], str]) -> Environment:
         "without_commands": lambda text: re.sub(r" \(`footvote [^()]*\)", "", text),
         "day": lambda moment: f"{moment.day} {moment:%B %Y}",
         "amount": lambda number: f"{number:,.1f}".removesuffix(".0"),
-        "signed": lambda number: f"{number:+.3g}".replace("-", "−"),
+        "signed": _signed,
     }
     return environment

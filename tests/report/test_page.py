@@ -10,7 +10,7 @@ from playwright.sync_api import expect
 import footvote
 from footvote.ingest import samples
 from tests.report.pages import MARKUP, names, pick
-from tests.support import DATA, refresh, write
+from tests.support import DATA, cli, refresh, said, write
 
 
 @pytest.fixture(scope="module")
@@ -155,7 +155,7 @@ def test_the_page_is_light(visit, demo):
 
 def test_only_a_gap_that_no_range_crosses_is_drawn_as_one(visit, tmp_path, warehouse):
     """Birch, Cedar and Dale are a step apart, and only two steps can be told apart."""
-    yields = {"Ash": 800, "Birch": 440, "Cedar": 405, "Dale": 370}
+    yields = {"Ash": 800, "Birch": 460, "Cedar": 390, "Dale": 345}
     figures = "college,admitted,enrolled\n" + "".join(f"{n},1000,{y}\n" for n, y in yields.items())
     counts = "declined,chosen,count\n" + "".join(
         f"{a},{b},90\n" for a in yields for b in yields if a != b
@@ -195,6 +195,27 @@ def test_a_long_list_comes_in_pages_and_prints_whole(visit, tmp_path, warehouse)
     # A team keeps over 99%, and the slider must still reach both sides of that.
     stay, slider = 100 * footvote.load(warehouse).table["stay"][0], page.locator("#slider")
     assert float(slider.get_attribute("min")) < stay < float(slider.get_attribute("max"))
+
+
+def test_no_student_reaches_the_page_even_once_purged(visit, tmp_path, warehouse):
+    rows = [
+        f"pupil-{k},{c},{int(c == pair[0])}"
+        for k, pair in enumerate(["AB", "BA"] * 9)
+        for c in pair
+    ]
+    offers = "\n".join(["student,college,enrolled", *rows, "pupil-x,A,pupil-x's mother says no"])
+    files = (
+        write(tmp_path / "a.csv", "college,admitted,enrolled\nA,100,60\nB,100,40\n"),
+        write(tmp_path / "offers.csv", offers),
+    )
+    refresh(warehouse, *files, reading={"skip_bad_rows": True})
+    assert "pupil-x" in said(footvote.load(warehouse))
+    page = visit(warehouse)
+    assert "pupil" not in page.content()
+    expect(page.locator("header .caution")).to_contain_text("A warning about offers.csv")
+
+    assert cli("purge", "offers.csv", "-w", warehouse).code == 0
+    assert names(visit(warehouse)) == ["A", "B"]
 
 
 def test_a_version_of_the_first_format_shows_what_it_has(visit, tmp_path):

@@ -24,8 +24,8 @@ function drawBars(id, entries, describe) {
 }
 
 function drawSupport({ id, wins, effective_wins }) {
-  byId("support").hidden = effective_wins == null;
-  if (effective_wins == null) return;
+  byId("support").hidden = !data.carrying.length;
+  if (byId("support").hidden) return;
   const { win, wins: many, over } = data.words;
   const counted = (count) => `${amount(count)} ${count === 1 ? win : many}`;
   byId("support-summary").textContent = `Effective wins: ${effectiveWins(effective_wins)}, out of ${counted(wins)}. `
