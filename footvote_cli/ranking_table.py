@@ -6,7 +6,7 @@ from collections.abc import Iterable
 import pandas as pd
 
 from footvote.api import Ranking
-from footvote.core.notes import Note, listing, plural
+from footvote.core.notes import Note, listing, plural, warning
 from footvote.core.schema import tables
 from footvote.scoring.flags import flagged
 from footvote.strategy.support import record
@@ -16,6 +16,8 @@ from footvote_cli.ranking_views import show_readably, show_record
 
 _LEFT_OUT_LISTED = 25
 _RIVALS_LISTED = 25
+# A longer table pushes what came before it off the screen.
+_ROWS_IN_SIGHT = 10
 _TIERS = (
     "No member of a tier clearly outranks another. A tier's edge is not a gap: neighbours across "
     "it may be as close as any, so compare their ranges of ranks."
@@ -57,6 +59,8 @@ def show_ranking(
     _point_to_tables(ranking, table)
     _show_unranked(ranking, listed=table != "unranked")
     show_notes(note for note in everything if note.level == "warning")
+    if len(rows) > _ROWS_IN_SIGHT and (hubs := flagged(ranking.table, "hub")):
+        show_notes([warning(f"Read the first warning, above the table, about {listing(hubs)}.")])
 
 
 def warn_of_hubs(notes: Iterable[Note]) -> None:

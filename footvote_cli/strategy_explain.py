@@ -9,7 +9,6 @@ import pandas as pd
 from footvote.api import Ranking
 from footvote.core.notes import plural
 from footvote.kinds import Field
-from footvote.scoring.flags import flagged
 from footvote.strategy.explain import Explanation, Overtake
 from footvote.strategy.lookup import has_admissions
 from footvote_cli.options import Format
@@ -45,7 +44,7 @@ def explanation(found: Explanation, ranking: Ranking, form: Format) -> None:
     else:
         _heading(found, ranking)
         # For a hub, the record is what the data does support.
-        is_hub = found.name in flagged(ranking.table, "hub")
+        is_hub = found.name in ranking.model.hubs
         show_record(found.record, "Record against", None if is_hub else _RIVALS)
         if len(found.record):
             line("")
@@ -58,7 +57,7 @@ def explanation(found: Explanation, ranking: Ranking, form: Format) -> None:
 
 
 def effects(rows: pd.DataFrame, ranking: Ranking, source: str, target: str, form: Format) -> None:
-    warn_of_hubs(ranking.notes)
+    warn_of_hubs(ranking.model.notes)
     if form != "table":
         show_rows(rows, form)
         return
@@ -88,21 +87,22 @@ def _heading(found: Explanation, ranking: Ranking) -> None:
         score += f" ({score_text(row['score_low'])}–{score_text(row['score_high'])})"
     line(found.name + (f" [{row['flags']}]" if row["flags"] else ""), "bold")
     line(f"{rank}, {score}, {field.stay} {row['stay']:.1%}")
-    if row["effective_wins"] is not None and len(found.carried_by):
-        line(_rests_on(found))
+    if len(found.carried_by):
+        line(_rests_on(found, ranking.settings.estimator == "pooled"))
     line("")
 
 
-def _rests_on(found: Explanation) -> str:
+def _rests_on(found: Explanation, pooled: bool) -> str:
     row, carriers = found.summary, found.carried_by
     wins = [
         f"{count_text(count) if count else 'an assumed half'} over {rival}"
         for rival, count in zip(carriers["rival"], carriers["count"], strict=True)
     ]
-    return (
-        f"Its {count_text(row['wins'])} wins count as {count_text(row['effective_wins'])} "
-        f"effective ones. {carriers['share'].sum():.0%} of what it draws comes from: {'; '.join(wins)}."
-    )
+    text = f"{carriers['share'].sum():.0%} of what it draws{' before pooling' * pooled} comes from"
+    text += f" these wins: {'; '.join(wins)}."
+    if row["effective_wins"] is None:
+        return text
+    return f"Wins {count_text(row['wins'])}, effective {count_text(row['effective_wins'])}. {text}"
 
 
 def _links(found: Explanation, ranking: Ranking) -> None:

@@ -15,14 +15,16 @@ class AuditError(FootvoteError):
     """The computed result contradicts itself."""
 
 
-def audit(ranking: Result) -> list[Finding]:
-    table = ranking.table
-    listed = pd.concat([table["name"], ranking.unranked["name"]])
-    missing = len(ranking.inputs.named() - set(listed)) + int(listed.duplicated().sum())
+def audit(result: Result) -> list[Finding]:
+    table = result.table
+    listed = pd.concat([table["name"], result.unranked["name"]])
+    missing = len(result.inputs.named() - set(listed)) + int(listed.duplicated().sum())
 
-    scores, flows = table.set_index("name")["score"], ranking.transitions
-    inflow = (flows["source"].map(scores) * flows["probability"]).groupby(flows["target"]).sum()
-    gap = np.abs(inflow.reindex(scores.index) - ranking.solution.eigenvalue * scores)
+    scores, flows = table.set_index("name")["score"], result.transitions
+    row, rows = pd.factorize(flows["source"])
+    sent = scores.reindex(rows).to_numpy()[row] * flows["probability"]
+    inflow = sent.groupby(flows["target"], sort=False).sum()
+    gap = np.abs(inflow.reindex(scores.index) - result.solution.eigenvalue * scores)
     imbalance = float(gap.max(skipna=False))
 
     drawn = table[table["rank_low"].notna()]
@@ -31,7 +33,7 @@ def audit(ranking: Result) -> list[Finding]:
     )
     broken = int((~(ordered & np.isfinite(drawn["score_high"]))).sum())
     return [
-        *audit_arrays(ranking.model.chain, ranking.solution),
+        *audit_arrays(result.model.chain, result.solution),
         Finding("tables_balance", imbalance < 1e-7, imbalance, "π = πP holds in the tables"),
         Finding("nobody_missing", not missing, missing, "everyone is ranked or unranked, once"),
         Finding("intervals_ordered", not broken, broken, "every range is finite and runs upward"),

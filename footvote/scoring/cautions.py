@@ -32,7 +32,8 @@ def cautions(rankings: pd.DataFrame, model: Model) -> list[Note]:
 def _flags(rankings: pd.DataFrame, model: Model) -> list[Note]:
     notes = []
     for flag, meaning in FLAGS.items():
-        if names := flagged(rankings, flag):
+        # A hub has a warning of its own.
+        if flag != "hub" and (names := flagged(rankings, flag)):
             count = plural(len(names), model.field.one, model.field.many)
             text = f"{count} flagged {flag}, with {meaning}: {listing(names)}."
             notes.append(warning(text, "flag"))

@@ -12,6 +12,13 @@ from footvote.inputs import Inputs
 from footvote.inputs.students import student_numbers, student_weights
 from rank_math.types import Evidence, Floats, Ints, Records, Respondents, Sparse
 
+# Each kind's columns of loser, winner and count. A matchup holds the choices both ways.
+_SIDES = (
+    ("matchups", "college_b", "college_a", "chose_a"),
+    ("matchups", "college_a", "college_b", "chose_b"),
+    ("counts", "declined", "chosen", "count"),
+)
+
 
 @dataclass(frozen=True, eq=False)
 class Choices:
@@ -63,9 +70,12 @@ class Choices:
 def read_choices(
     inputs: Inputs, names: "pd.Index[str]", weights: Mapping[str, Floats]
 ) -> tuple[Choices, Respondents | None, list[Note]]:
-    """`weights` holds each row's weight as a member of its cohort, by kind."""
+    """`weights` holds each row's weight as a member of its cohort, for each kind present."""
+    counted = _counted(inputs, names, weights)
+    if "offers" not in weights or not weights["offers"].any():
+        return Choices(len(names), counted, _no_choices("student")), None, []
     declined, respondents, notes = _students(inputs["offers"], names, weights["offers"])
-    return Choices(len(names), _counted(inputs, names, weights), declined), respondents, notes
+    return Choices(len(names), counted, declined), respondents, notes
 
 
 def _positions(column: "pd.Series[str]", names: "pd.Index[str]") -> Ints:
@@ -74,11 +84,6 @@ def _positions(column: "pd.Series[str]", names: "pd.Index[str]") -> Ints:
 
 
 def _counted(inputs: Inputs, names: "pd.Index[str]", weights: Mapping[str, Floats]) -> pd.DataFrame:
-    sides = [
-        ("matchups", "college_b", "college_a", "chose_a"),
-        ("matchups", "college_a", "college_b", "chose_b"),
-        ("counts", "declined", "chosen", "count"),
-    ]
     parts = [
         pd.DataFrame(
             {
@@ -89,19 +94,24 @@ def _counted(inputs: Inputs, names: "pd.Index[str]", weights: Mapping[str, Float
                 "snapshot": inputs[kind]["snapshot"].to_numpy(np.int32),
             }
         )
-        for kind, loser, winner, count in sides
+        for kind, loser, winner, count in _SIDES
+        if kind in weights
     ]
-    rows = pd.concat(parts, ignore_index=True)
+    rows = pd.concat(parts, ignore_index=True) if parts else _no_choices("count")
     return rows[rows["weight"] > 0]
+
+
+def _no_choices(column: str) -> pd.DataFrame:
+    return pd.DataFrame(
+        np.empty((0, 5), np.int64), columns=["loser", "winner", column, "weight", "snapshot"]
+    )
 
 
 def _students(
     offers: pd.DataFrame, names: "pd.Index[str]", fading: Floats
-) -> tuple[pd.DataFrame, Respondents | None, list[Note]]:
+) -> tuple[pd.DataFrame, Respondents, list[Note]]:
     if not fading.all():
         offers, fading = offers[fading > 0], fading[fading > 0]
-    if offers.empty:
-        return pd.DataFrame(columns=["loser", "winner", "student", "weight", "snapshot"]), None, []
     college, took = _positions(offers["college"], names), offers["enrolled"].to_numpy(bool)
     (student,), (weight,) = student_numbers(offers), student_weights(offers)
     choice = np.full(student.max() + 1, -1)
@@ -127,5 +137,5 @@ def _students(
         "weight": weight[rows],
         "snapshot": offers["snapshot"].to_numpy(np.int32)[rows],
     }
-    total, squares = (np.bincount(college[took], weight[took] ** k, len(names)) for k in (1, 2))
-    return pd.DataFrame(declined, copy=False), Respondents(total, squares), notes
+    sums = (np.bincount(college[took], weight[took] ** k, len(names)).astype(float) for k in (1, 2))
+    return pd.DataFrame(declined, copy=False), Respondents(*sums), notes

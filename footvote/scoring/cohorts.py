@@ -10,10 +10,10 @@ from footvote.core.errors import DataError, UsageError
 from footvote.core.notes import Note, listing, plural, warning
 from footvote.core.settings import Settings
 from footvote.inputs import Inputs
+from footvote.inputs.admissions import admissions_tables
 from footvote.kinds.reduction import problems
 from rank_math.types import Evidence, Floats, Sparse
 
-SURVEYS = ("matchups", "counts", "offers")
 # Cohorts are a year apart. Anything shorter is more likely a number of years than of days.
 SHORTEST_HALF_LIFE = 180
 _YEAR = 365
@@ -44,7 +44,7 @@ def year_weights(
 
 def cohort_weights(inputs: Inputs, settings: Settings) -> tuple[dict[str, Floats], list[Note]]:
     """The weight of each row of each kind of survey, and a note of the years that count."""
-    surveys = {kind: inputs[kind] for kind in SURVEYS}
+    surveys = {kind: inputs[kind] for kind in inputs.preferences}
     if not has_period(settings):
         return {kind: np.ones(len(rows)) for kind, rows in surveys.items()}, []
     if settings.half_life and settings.half_life < SHORTEST_HALF_LIFE:
@@ -57,11 +57,11 @@ def cohort_weights(inputs: Inputs, settings: Settings) -> tuple[dict[str, Floats
     weights = year_weights(years, settings)
     if not weights.any():
         raise DataError(
-            f"No cohort falls in the period: the survey has {_span(years)}. "
+            f"No cohort falls in the period: the survey has the {_span(years)}. "
             "Change --since or --until."
         )
     counted = years[weights > 0]
-    text = f"Counted {_span(counted)}"
+    text = f"Counted the {_span(counted)}"
     text += "." if len(counted) == len(years) else f", of the survey's {_span(years)}."
     if settings.half_life and len(counted) > 1:
         text += (
@@ -88,7 +88,7 @@ def _years(surveys: list[pd.DataFrame]) -> "pd.Series[int]":
 
 def _span(years: "pd.Series[int]") -> str:
     first, last = years.min(), years.max()
-    return f"the cohort of {first}" if first == last else f"the cohorts of {first} to {last}"
+    return f"cohort of {first}" if first == last else f"cohorts of {first} to {last}"
 
 
 def admissions_until(inputs: Inputs, settings: Settings) -> tuple[Inputs, list[Note]]:
@@ -106,8 +106,7 @@ def admissions_until(inputs: Inputs, settings: Settings) -> tuple[Inputs, list[N
     wanted = detail["year"].where(detail["year"] <= year).groupby(detail["college"]).max()
     wanted = wanted.fillna(years.min())
     rows = detail[detail["year"] == detail["college"].map(wanted)]
-    totals = rows.groupby("college")[["admitted", "enrolled"]].transform("sum")
-    rows = rows.assign(**totals).drop_duplicates("college")[newest.columns]
+    rows = admissions_tables(rows.assign(entity=rows["college"]), {})["admissions"][newest.columns]
     kept = newest[~newest["college"].isin(rows["college"])]
     then = pd.concat([kept, rows], ignore_index=True)
     early = then[(then["year"] > year).fillna(False) & then["college"].isin(inputs.named())]

@@ -14,7 +14,7 @@ from footvote.inputs.names.unmatched import describe_unmatched, loss_notes
 from footvote.kinds import KINDS
 from footvote.kinds.reduction import Reduction
 from footvote.scoring.choices import read_choices
-from footvote.scoring.cohorts import SURVEYS, admissions_until, cohort_weights
+from footvote.scoring.cohorts import admissions_until, cohort_weights
 from footvote.scoring.hubs import Hub, hubs_of_surveys
 from rank_math.types import Evidence, Floats
 
@@ -57,12 +57,12 @@ def reduce_colleges(inputs: Inputs, settings: Settings) -> Survey:
         )
 
     ineligible = describe_unmatched(inputs, list(names[missing]))
-    for i in np.flatnonzero(~missing & (enrolled == 0)):
+    for i in np.flatnonzero(~missing & (enrolled == 0)).tolist():
         ineligible[names[i]] = (
             "none_enrolled",
             f"None of its {plural(left[i], 'admit')} enrolled.",
         )
-    for i in np.flatnonzero(~missing & (enrolled > 0) & (left == 0)):
+    for i in np.flatnonzero(~missing & (enrolled > 0) & (left == 0)).tolist():
         detail = (
             f"All {enrolled[i]:,.0f} admits enrolled: a yield of 100% would absorb every score."
         )
@@ -88,7 +88,7 @@ def reduce_colleges(inputs: Inputs, settings: Settings) -> Survey:
 def _outside_period(inputs: Inputs, names: "pd.Index[str]", weights: dict[str, Floats]) -> set[str]:
     if all(weight.all() for weight in weights.values()):
         return set()
-    counted = (inputs[k][c][weights[k] > 0] for k in SURVEYS for c in KINDS[k].name_columns)
+    counted = (inputs[k][c][weights[k] > 0] for k in weights for c in KINDS[k].name_columns)
     return set(names).difference(*(column.unique() for column in counted))
 
 

@@ -5,23 +5,25 @@ Its rivals are then seen to lose mostly to it, so it draws their scores whatever
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from typing import TypeVar
 
 import numpy as np
 import pandas as pd
 
-from footvote.core.notes import Note, warning
+from footvote.core.notes import Note, listing, warning
 from footvote.inputs import Inputs
 from footvote.kinds import KINDS, Field
 from footvote.kinds.reduction import Period, Reduction
 from footvote.scoring.choices import Choices
-from footvote.scoring.cohorts import SURVEYS
 from rank_math import support
 from rank_math.types import Evidence, Mask
 
 # A college's decliners are oversampled at this many times the median rate.
 _OVERSAMPLED = 1.5
-# Any further hubs are only listed, with the other flags.
+# Any further hubs are only listed.
 _TOLD_IN_FULL = 3
+
+Label = TypeVar("Label")
 
 
 @dataclass(frozen=True)
@@ -44,7 +46,7 @@ def hubs_of_sources(inputs: Inputs, reduction: Reduction) -> list[Hub]:
     unbiased = reduction.evidence.stay_model in ("games", "ballots")
     if kind.reduce is None or unbiased or rows["source"].nunique() < 2:
         return []
-    parts = {source: kind.reduce(own, Period()) for source, own in rows.groupby("source")}
+    parts = {str(source): kind.reduce(own, Period()) for source, own in rows.groupby("source")}
     return [h for s, p in parts.items() for h in hubs_of(p.evidence, p.names, f"the source {s}")]
 
 
@@ -53,16 +55,16 @@ def hubs_of_surveys(
 ) -> tuple[Hub, ...]:
     """Of each source, and of each file: those given to `rank` together are all one source."""
     columns = ["snapshot", "source", "file"]
-    files = pd.concat([inputs[kind][columns].drop_duplicates("snapshot") for kind in SURVEYS])
-    files = files.drop_duplicates("snapshot").set_index("snapshot")
+    files = pd.concat(inputs[k][columns].drop_duplicates("snapshot") for k in inputs.preferences)
+    sources, labels = (dict(zip(files["snapshot"], files[c], strict=True)) for c in columns[1:])
     found = [
         hub
-        for source, part in _parts(choices, files["source"].to_dict())
+        for source, part in _parts(choices, sources)
         for hub in hubs_of(part.alone(), names, f"the source {source}")
     ]
     of_files = [
-        (i, Hub(names[i], share, files["file"][snapshot]), part.declined.empty)
-        for snapshot, part in _parts(choices, {snapshot: snapshot for snapshot in files.index})
+        (i, Hub(names[i], share, labels[snapshot]), part.declined.empty)
+        for snapshot, part in _parts(choices, {snapshot: snapshot for snapshot in labels})
         for i, share in support.hubs(part.alone()).items()
     ]
     # A survey that comes as one file for each college favours none of them.
@@ -73,7 +75,7 @@ def hubs_of_surveys(
     return tuple(found)
 
 
-def _parts(choices: Choices, labels: Mapping[int, object]) -> Iterator[tuple[object, Choices]]:
+def _parts(choices: Choices, labels: Mapping[int, Label]) -> Iterator[tuple[Label, Choices]]:
     """The choices under each label of their snapshots; nothing if there is only one."""
     distinct = list(dict.fromkeys(labels.values()))
     if len(distinct) < 2:
@@ -88,13 +90,16 @@ def _parts(choices: Choices, labels: Mapping[int, object]) -> Iterator[tuple[obj
 
 
 def _oversampled(evidence: Evidence) -> Mask:
-    losses, left = evidence.observed().sum(axis=1), evidence.left
+    losses, left = np.asarray(evidence.observed().sum(axis=1)), evidence.left
     rate = np.divide(losses, left, out=np.zeros(evidence.n), where=left > 0)
     return np.asarray(rate > _OVERSAMPLED * np.median(rate[rate > 0]) if rate.any() else rate > 0)
 
 
 def hub_notes(hubs: Sequence[Hub], field: Field) -> list[Note]:
-    return [warning(_warning(hub, field), "hub") for hub in hubs[:_TOLD_IN_FULL]]
+    texts = [_warning(hub, field) for hub in hubs[:_TOLD_IN_FULL]]
+    if rest := [hub.name for hub in hubs[_TOLD_IN_FULL:]]:
+        texts.append(f"The same holds for {len(rest):,} more, also flagged hub: {listing(rest)}.")
+    return [warning(text, "hub") for text in texts]
 
 
 def _warning(hub: Hub, field: Field) -> str:

@@ -8,6 +8,7 @@ from footvote.core.errors import UsageError
 from footvote.core.notes import Note, listing, plural, warning
 from footvote.core.settings import Settings
 from footvote.inputs import Inputs
+from footvote.inputs.segments import require_columns
 from footvote.kinds import Field
 from footvote.kinds.kind import COLLEGES
 from footvote.scoring.cohorts import has_period
@@ -46,6 +47,7 @@ def refuse_unsuited(inputs: Inputs, settings: Settings) -> None:
             f"--scaling respondents needs offers, which show how many students of each college "
             f"answered. This data has {others}, which cannot show that. {cure} --scaling ratio."
         )
+    require_columns(inputs, settings.by)
 
 
 def with_design_effect(evidence: Evidence, field: Field, settings: Settings) -> Evidence:
@@ -148,7 +150,7 @@ def _regression_notes(evidence: Evidence, chain: Chain, names: list[str]) -> lis
                 warning(
                     f"There is no {label} for {plural(len(lacking), 'college')}, so the mean "
                     f"stands in: {listing(lacking)}.",
-                    "estimator",
+                    "covariate",
                 )
             )
     return notes

@@ -130,7 +130,8 @@ def _model(
             warning(
                 f"The data falls into groups that never meet. Only the main one, of "
                 f"{plural(len(names), field.one, field.many)}, is ranked; "
-                f"{len(selection.disconnected):,} more cannot be compared with it."
+                f"{len(selection.disconnected):,} more cannot be compared with it.",
+                "groups",
             )
         )
     worth = reduction.worth if isinstance(reduction, Survey) else None

@@ -2,20 +2,34 @@
 
 from dataclasses import replace
 
+import numpy as np
+
+from footvote.kinds.kind import COLLEGES
 from footvote.scoring.cohorts import in_students
 from footvote.scoring.model import Model
 from rank_math import estimators, support
 from rank_math.solve import solve
-from rank_math.types import Chain, Evidence, Floats, Solution
+from rank_math.types import Chain, Evidence, Floats, Mask, Solution
 
 
-def unfaded(model: Model) -> Evidence:
+def _unfaded(model: Model) -> Evidence:
     """The evidence as numbers of observations: a faded count is not fewer students."""
     return model.evidence if model.worth is None else in_students(model.evidence, model.worth)
 
 
+def thin(model: Model) -> Mask:
+    """A student is one observation, whatever their weight or their cohort's."""
+    evidence = _unfaded(model)
+    records = evidence.records
+    if model.field == COLLEGES and records is not None and np.any(records.amount != 1):
+        records = replace(records, amount=np.ones(len(records.amount)))
+        declined = np.bincount(records.source, minlength=evidence.n)
+        evidence = replace(evidence, records=records, left=np.maximum(evidence.left, declined))
+    return support.thin(evidence)
+
+
 def effective_wins(model: Model, solution: Solution) -> Floats:
-    return support.effective_wins(unfaded(model), *_by_the_paper(model, solution))
+    return support.effective_wins(_unfaded(model), *_by_the_paper(model, solution))
 
 
 def carriers(model: Model, solution: Solution, most: int) -> support.Carriers:

@@ -11,7 +11,7 @@ from footvote.scoring.flags import joined
 from footvote.scoring.method import design_effect_notes
 from footvote.scoring.model import Model
 from footvote.scoring.result import Result
-from footvote.scoring.support import draws_fewer_students, effective_wins, unfaded
+from footvote.scoring.support import draws_fewer_students, effective_wins, thin
 from rank_math import support, wilson
 from rank_math.draws import Uncertainty
 from rank_math.ranks import ranks
@@ -70,7 +70,7 @@ def ranking_rows(model: Model, solution: Solution, uncertainty: Uncertainty | No
     effective = effective_wins(model, solution)
     flags = {
         "hub": np.isin(model.names, model.hubs),
-        "thin": support.thin(unfaded(model)),
+        "thin": thin(model),
         "fragile": support.fewer_than(effective, support.FRAGILE),
         "unbeaten": model.unbeaten,
         "assumed_loss": model.assumed_loss,

@@ -12,6 +12,7 @@ from footvote.core.notes import Note
 from footvote.scoring.baselines import baseline_rows, fit_baselines, weighted_sum
 from footvote.scoring.result import Result
 from footvote.strategy.lookup import has_admissions
+from footvote.strategy.support import hub_warnings
 from rank_math import estimators, holdout
 from rank_math.choices import Estimator
 from rank_math.ranks import ranks
@@ -43,10 +44,12 @@ class Comparison:
 def compare(ranking: Result, weights: Mapping[str, float | str] | None = None) -> Comparison:
     """`weights` take the place of those that the ranking was made with."""
     baselines = ranking.baselines.drop(columns="version")
-    notes = ranking.notes_on("hub", "baseline", *([] if weights else ["weighted_baseline"]))
+    notes = [*hub_warnings(ranking), *ranking.notes_on("baseline")]
     if not ranking.notes_on("baseline") and "bradley_terry" not in set(baselines["method"]):
         notes.append(Note("This version has no Bradley-Terry baseline; its notes say why."))
-    if weights:
+    if not weights:
+        notes += ranking.notes_on("weighted_baseline")
+    else:
         checked = ranking.settings.updated({"weights": weights}).weights
         scores, more = weighted_sum(ranking.model, ranking.inputs, checked)
         notes += more

@@ -12,7 +12,7 @@ from footvote.core.notes import Note, warning
 from footvote.scoring.flags import FLAGS
 from footvote.scoring.result import Result
 from footvote.strategy.lookup import has_admissions, position
-from footvote.strategy.support import carrying, record
+from footvote.strategy.support import carrying, hub_warnings, record
 from rank_math import strategy
 from rank_math.ranks import ranks
 from rank_math.types import MethodError
@@ -146,7 +146,7 @@ def _overtake(ranking: Result, i: int, j: int) -> Overtake:
 
 
 def _notes(ranking: Result, name: str, flags: str) -> tuple[Note, ...]:
-    notes = ranking.notes_on("hub", "partners")
+    notes = [*hub_warnings(ranking), *ranking.notes_on("partners")]
     if ranking.partners.empty and not ranking.notes_on("partners"):
         notes.append(Note("This version lists no partners; its notes say why."))
     if cautions := [flag for flag in flags.split(",") if flag in FLAGS]:

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 from scipy.sparse import csr_array
 
+from footvote.core.notes import Note
 from footvote.kinds.reduction import Reduction
 from footvote.scoring.colleges import Survey
 from footvote.scoring.result import Result
@@ -11,6 +12,11 @@ from footvote.scoring.support import carriers
 from footvote.strategy.lookup import position
 from rank_math import wilson
 from rank_math.types import Sparse
+
+
+def hub_warnings(result: Result) -> list[Note]:
+    """From the data, since a version may be older than this warning."""
+    return [note for note in result.model.notes if note.topic == "hub"]
 
 
 def carrying(result: Result, most: int = 3) -> pd.DataFrame:
@@ -84,7 +90,7 @@ def _squares(reduction: Reduction) -> Sparse:
     weight = records.amount
     if evidence.stay_model == "games":
         # A game's weight is split between the two cells of its pair.
-        weight = np.bincount(records.record, records.amount)[records.record]
+        weight = np.bincount(records.record, records.amount).astype(float)[records.record]
     each = records.amount * weight * records.copies[records.record]
     return counted + csr_array(
         (each, (records.source, records.target)), shape=evidence.counts.shape

@@ -9,6 +9,7 @@ from footvote.core.errors import DataError
 from footvote.core.notes import Note, listing, plural, warning
 from footvote.inputs.attributes import attribute_values
 from footvote.scoring.result import Result
+from footvote.strategy.support import hub_warnings
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,7 +46,7 @@ def value(ranking: Result, attribute: str) -> Valuation:
     expected = np.exp(fit.intercept + fit.slope * rows["value"])
     rows = rows.assign(expected_score=expected, residual=np.log(rows["score"] / expected))
 
-    notes = ranking.notes_on("hub")
+    notes = hub_warnings(ranking)
     if lacking:
         count = plural(len(lacking), field.one, field.many)
         notes.append(

@@ -7,27 +7,12 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import footvote
+from footvote.core.settings import Settings
 from footvote.ingest import samples
 from footvote.scoring.audit import AuditError, audit, require_sound
+from footvote.scoring.stages import compute
+from tests.scoring.surveys import CORE, admissions, counts, reasons
 from tests.support import rank, said, scores, write
-
-
-def admissions(names, **special):
-    rows = [(name, *special.get(name, (1000, 300 + 50 * i))) for i, name in enumerate(names)]
-    return pd.DataFrame(rows, columns=["college", "admitted", "enrolled"])
-
-
-def counts(text):
-    """`AB5` means that five students declined A for B."""
-    rows = [(cell[0], cell[1], int(cell[2:])) for cell in text.split()]
-    return pd.DataFrame(rows, columns=["declined", "chosen", "count"])
-
-
-def reasons(ranking):
-    return dict(zip(ranking.unranked["name"], ranking.unranked["reason"], strict=True))
-
-
-CORE = "AB30 BA50 BC20 CB40 AC15 CA60"
 
 
 def test_unbeaten_college_is_ranked_and_flagged():
@@ -113,6 +98,18 @@ def test_only_and_top_choose_the_list(tmp_path):
     assert scores(rank(figures, survey, top=3)) == scores(listed)
     with pytest.raises(footvote.UsageError, match="no college named 'Q'"):
         rank(figures, survey, only=["A", "Q"])
+
+
+def test_only_takes_a_series():
+    ranking = rank(admissions("ABC"), counts(CORE), only=pd.Series(["B", "A"], index=[7, 9]))
+    assert reasons(ranking) == {"C": "not_listed"}
+
+
+def test_an_earlier_day_may_lack_a_name_on_the_list():
+    inputs = rank(admissions("ABC"), counts(CORE)).inputs
+    settings = Settings(only=("A", "B", "Later"), intervals="none")
+    result = compute(inputs, settings, strict=False)
+    assert reasons(result) == {"C": "not_listed", "Later": "disconnected"}
 
 
 def test_leak_gives_the_perron_vector_of_the_leaking_matrix():

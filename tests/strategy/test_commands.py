@@ -1,9 +1,11 @@
 import json
+import pickle
 import subprocess
 import sys
 
 import pytest
 
+import footvote
 from footvote.ingest import samples
 from tests.support import ADMISSIONS, COUNTS, cli, refresh, sql, write
 
@@ -29,6 +31,23 @@ def test_explain_prints_data_for_programs(warehouse):
     assert sum(float(row["view"]) for row in rows) == pytest.approx(1)
     rows = cli("explain", "Berkeley", "--partner", "UCLA", "--format", "csv", "-w", warehouse).rows
     assert [row["name"] for row in rows[:2]] == ["UCLA", "Berkeley"]
+
+
+def test_explain_gives_the_record_and_the_wins_that_carry_a_score(warehouse):
+    found = json.loads(cli("explain", "MIT", "--format", "json", "-w", warehouse).out)
+    assert sum(row["won"] for row in found["record"]) == pytest.approx(found["wins"])
+    rows = cli("explain", "MIT", "--format", "csv", "-w", warehouse).rows
+    assert sum(float(row["lost"] or 0) for row in rows) == pytest.approx(found["losses"])
+    out = cli("explain", "MIT", "-w", warehouse).out
+    assert f" over {found['carried_by'][0]['rival']};" in out
+    assert "Record against" in out
+
+
+def test_a_loaded_ranking_can_be_pickled(warehouse):
+    loaded = footvote.load(warehouse)
+    copy = pickle.loads(pickle.dumps(loaded))
+    assert copy.table.equals(loaded.table)
+    assert copy.explain("MIT").links.equals(loaded.explain("MIT").links)
 
 
 def test_a_mistyped_name_is_bad_usage(warehouse):

@@ -1,3 +1,4 @@
+import dataclasses
 import json
 
 import numpy as np
@@ -5,6 +6,7 @@ import pandas as pd
 import pytest
 
 from footvote import DataError, UsageError
+from footvote.core.notes import Note
 from footvote.ingest import samples
 from tests.support import rank, said, scores
 
@@ -165,6 +167,31 @@ def test_compare_sets_the_baselines_side_by_side(demo):
     listed = found.disagreements[found.disagreements["method"] == "weighted"]
     widest = (table["weighted"] - table["rank"]).abs().nlargest(3)
     assert list((listed["other_rank"] - listed["rank"]).abs()) == list(widest)
+
+
+def test_every_question_follows_the_pooled_estimator(demo):
+    pooled = rank(*samples.FILES, estimator="pooled")
+    assert scores(pooled) != pytest.approx(scores(demo), rel=1e-3)
+    level = pooled.explain("Caltech", overtake="Princeton").overtake.stay
+    after = scores(pooled.whatif(yields={"Caltech": level}).after)
+    assert after["Caltech"] == pytest.approx(after["Princeton"])
+    row = pooled.transitions.query("source == 'Caltech'").set_index("target")["probability"]
+    view = pooled.explain("Caltech").links.set_index("name")["view"]
+    assert view.to_dict() == pytest.approx(row.to_dict())
+
+    ours, theirs = (r.compare().methods.set_index("method")["accuracy"] for r in (pooled, demo))
+    assert ours["footvote"] == ours["pooled"] == theirs["pooled"] > 0.6
+    assert theirs["footvote"] == theirs["paper"] == ours["paper"]
+
+
+def test_notes_are_picked_by_topic_whatever_they_say(demo):
+    notes = (
+        Note("Partners of a baseline."),
+        Note("A", topic="baseline"),
+        Note("B", topic="partners"),
+    )
+    reworded = dataclasses.replace(demo, notes=notes)
+    assert (said(reworded.compare()), said(reworded.explain("MIT"))) == ("A", "B")
 
 
 @pytest.mark.parametrize("data", ["offers", "games"])
