@@ -99,9 +99,14 @@ def prepare(
     if tuned is None:
         tuned = work * draws > TINY_JOB or sample.n > STACK_LIMIT or sample.leaked is not None
     if tuned:
+        from rank_math.draws.merging import tune
         from rank_math.draws.trials import choose
 
-        if (tuning := choose(sample, chain, scores)) is not None:
+        if resampler is None:
+            sample, tuning = tune(sample, bind, chain, scores, draws)
+        else:
+            tuning = choose(sample, chain, scores)
+        if tuning is not None:
             return plan(Chains(sample.links, bind(sample), tuning), LANES)
     return plan(Chains(sample.links, bind(sample)), int(np.clip(1e6 / work, 4, 500)))
 

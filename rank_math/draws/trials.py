@@ -13,6 +13,7 @@ from rank_math.draws.lanes import rows
 from rank_math.draws.solver import MAX_CYCLES, Solver
 from rank_math.draws.tuning import Tuning
 from rank_math.resampling import Batch, Sample
+from rank_math.resampling.batch import scale_for_size
 from rank_math.types import Chain, Floats
 
 # The chain between groups is dense, so this bounds its memory.
@@ -43,7 +44,7 @@ def choose(sample: Sample, chain: Chain, scores: Floats) -> Tuning | None:
     if sample.leaked is None and (n <= 64 or tied):
         return Tuning(scores, next(groupings(chain.flow, scores)), sweeps=0, rate=0.0)
 
-    point = _point_batch(sample, chain)
+    point = point_batch(sample, chain)
     best, least = _try(sample, point, Tuning(scores, np.zeros(n, np.int32), 1, 0.0))
     if least < math.inf and cells > WELL_KNIT * n:
         deflated = replace(best, modes=_slow_modes(sample, point, best))
@@ -78,9 +79,13 @@ def _fits(sample: Sample, least: float) -> bool:
     return bool(connected_components(links, connection="strong")[0] == 1)
 
 
-def _point_batch(sample: Sample, chain: Chain) -> Batch:
+def point_batch(sample: Sample, chain: Chain) -> Batch:
     """The estimated chain itself, in every lane."""
-    cells, ones = rows(len(sample.source)), np.ones((sample.n, LANES))
+    cells, ones = rows(sample.links.cells), np.ones((sample.n, LANES))
+    if sample.merged is not None:
+        cells[:] = sample.totals()[:, None]
+        pull = scale_for_size(sample, cells, None if sample.size is None else sample.size[:, None])
+        return Batch(cells, pull, ones * chain.leave[:, None], None)
     cells[:] = sample.values(chain.flow).astype(np.float32)[:, None]
     kept = None if sample.leaked is None or chain.kept is None else ones * chain.kept[:, None]
     return Batch(cells, ones, ones * chain.leave[:, None], kept)

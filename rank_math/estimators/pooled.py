@@ -18,6 +18,7 @@ from rank_math.estimators import paper
 from rank_math.regression import Pairs
 from rank_math.resampling import Batch, Generator, Resampler, Sample
 from rank_math.resampling.batch import blocks, multipliers, redraw, scale_for_size
+from rank_math.resampling.coupling import Coupling
 from rank_math.resampling.sample import Amounts, lay_out, weighted
 from rank_math.types import (
     DENSE_LIMIT,
@@ -25,7 +26,6 @@ from rank_math.types import (
     Columns,
     Evidence,
     Index,
-    Ints,
     MethodError,
     Regression,
     Sparse,
@@ -124,20 +124,30 @@ def resampler(evidence: Evidence, chain: Chain, method: Intervals) -> Callable[[
     )
 
     def bind(sample: Sample) -> Resampler:
-        response = None if sample.merged is None else _Response.of(sample, pairs, fitted)
+        coupling = None if sample.merged is None else _coupling(sample, pairs, fitted)
         shapes = sample.own.shape * (0 if sample.merged is None else sample.merged.cells)
         return _Draws(
             replace(sample, own=replace(sample.own, shape=shapes)),
             fitted,
             panels,
             *_single_pairs(sample, pairs),
-            response,
+            coupling,
             stayed,
             left,
             losses,
         )
 
     return bind
+
+
+def _coupling(sample: Sample, pairs: Pairs, fitted: Regression) -> Coupling:
+    lead, kappa, met = pairs.lead(fitted.strength), fitted.kappa, pairs.won + pairs.lost
+    sides = _beta_shapes(lead, pairs.won, pairs.lost, kappa)
+    moved = kappa * expit(lead) * expit(-lead)
+    slope = _both_ways(pairs, *(moved / side for side in sides))
+    # The two sides share M*, and split s* between them.
+    covariance = kappa / (met * (met + kappa + 1))
+    return Coupling.of(sample, slope, _both_ways(pairs, covariance, covariance))
 
 
 def _single_pairs(sample: Sample, pairs: Pairs) -> tuple[Pairs, Index, Index]:
@@ -157,41 +167,6 @@ def _single_pairs(sample: Sample, pairs: Pairs) -> tuple[Pairs, Index, Index]:
 
 
 @dataclass(frozen=True)
-class _Response:
-    """How merged cells follow θ: the log of each moves by `slope` times the change in its target's
-    lead over its group of sources."""
-
-    cell: Ints
-    target: Index
-    group: Index
-    slope: NDArray[np.float32]
-    group_mean: Sparse
-
-    @classmethod
-    def of(cls, sample: Sample, pairs: Pairs, fitted: Regression) -> "_Response":
-        links, merged, kappa = sample.links, sample.merged, fitted.kappa
-        assert merged is not None
-        lead = pairs.lead(fitted.strength)
-        moved = kappa * expit(lead) * expit(-lead)
-        sides = _beta_shapes(lead, pairs.won, pairs.lost, kappa)
-        slopes = merged.share * sample.values(_both_ways(pairs, *(moved / x for x in sides)))
-        cell, n = np.flatnonzero(merged.cells), sample.n
-        weight = np.bincount(links.source, slopes, n) + 1e-30
-        weight /= np.bincount(merged.group, weight)[merged.group]
-        return cls(
-            cell=cell,
-            target=sample.target()[cell],
-            group=merged.group[links.source[links.first[cell]]],
-            slope=np.add.reduceat(slopes, links.first[:-1])[cell, None].astype(np.float32),
-            group_mean=csr_array((weight, (merged.group, np.arange(n))), dtype=np.float32),
-        )
-
-    def apply(self, cells: Columns, shift: Columns) -> None:
-        lead = shift[self.target] - (self.group_mean @ shift)[self.group]
-        cells[self.cell] *= np.exp(self.slope * lead)
-
-
-@dataclass(frozen=True)
 class _Draws:
     sample: Sample
     fitted: Regression
@@ -199,7 +174,7 @@ class _Draws:
     pairs: Pairs
     to_b: Index
     to_a: Index
-    response: _Response | None
+    coupling: Coupling | None
     stayed: Amounts
     left: Amounts
     losses: Amounts
@@ -210,9 +185,9 @@ class _Draws:
         shift = np.concatenate([panel @ noise[-panel.shape[1] :] for panel in self.panels])
         strength = shift + self.fitted.strength[:, None].astype(shift.dtype)
         clustered = multipliers(random, sample.clustering).astype(shift.dtype)
-        cells = random.cells(sample, clustered)[0]
-        if self.response is not None:
-            self.response.apply(cells, shift)
+        cells = random.cells(sample, np.ones_like(clustered))[0]
+        if self.coupling is not None:
+            self.coupling.apply(cells, shift, clustered)
         for block in blocks(len(pairs.a), cells.shape[1]):
             a, b, won, lost = (x[block] for x in (pairs.a, pairs.b, pairs.won, pairs.lost))
             seen = (count[:, None].astype(shift.dtype) for count in (won, lost))

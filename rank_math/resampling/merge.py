@@ -15,10 +15,6 @@ from rank_math.resampling.links import Links
 from rank_math.resampling.sample import Amounts, Classes, Merged, Sample, Shared
 from rank_math.types import Floats, Index, Mask
 
-# A cell or a student is light if it carries less than this share of its target's inflow, and a
-# cell must also carry less of its source's outflow.
-LIGHT = 1 / 16
-
 
 def can_merge(sample: Sample) -> bool:
     """Not where each side of a pair, or a row's exact losses, act on the scores directly."""
@@ -39,16 +35,19 @@ class _Part:
         return cls(np.flatnonzero(chosen).astype(np.int32), mean[chosen], variance[chosen])
 
 
-def merge(sample: Sample, flow: Floats, group: Index, exempt: Mask) -> Sample:
-    """`flow` is what passes through each cell at the point scores. No loss of an `exempt` source
-    is merged."""
+def merge(sample: Sample, flow: Floats, group: Index, light: float, exempt: Mask) -> Sample:
+    """`flow` is what passes through each cell at the point scores.
+
+    A cell or a student is light if it carries under the share `light` of its target's inflow. A
+    cell must also carry as little of its source's outflow, and that source must not be `exempt`.
+    """
     n, s, source, target = sample.n, sample.shared, sample.source, sample.target()
     inflow, outflow = np.bincount(target, flow, n), np.bincount(source, flow, n)
-    heavy = flow > LIGHT * np.minimum(inflow[target], (outflow * ~exempt)[source])
+    heavy = flow > light * np.minimum(inflow[target], (outflow * ~exempt)[source])
     heavy[sample.backflow_cell] = True
     # The share of its target's inflow that one unit of each cell brings.
     worth = flow / inflow[target] / sample.totals()
-    kept, folded = _split(s, heavy, worth)
+    kept, folded = _split(s, heavy, worth, light)
 
     single = heavy.copy()
     single[kept.cell] = True
@@ -119,6 +118,7 @@ def merge(sample: Sample, flow: Floats, group: Index, exempt: Mask) -> Sample:
         classes=classes,
         merged=Merged(
             cells=merged,
+            flow=share * inflow[new_target],
             group=group,
             share=np.where(kind > 0, _ratio(link_share, share[cell]), 1).astype(np.float32),
             shape=np.where(kind > 0, _ratio(link_mean**2, link_variance), 1).astype(np.float32),
@@ -126,10 +126,10 @@ def merge(sample: Sample, flow: Floats, group: Index, exempt: Mask) -> Sample:
     )
 
 
-def _split(records: Shared, heavy: Mask, worth: Floats) -> tuple[Shared, Shared]:
+def _split(records: Shared, heavy: Mask, worth: Floats, light: float) -> tuple[Shared, Shared]:
     """The records that keep a weight of their own, and the light ones."""
     first, sizes = records.starts[:-1], np.diff(records.starts)
-    own = np.add.reduceat(records.amount * worth[records.cell], first) > LIGHT
+    own = np.add.reduceat(records.amount * worth[records.cell], first) > light
     own |= np.logical_or.reduceat(heavy[records.cell], first)
 
     def only(chosen: Mask) -> Shared:

@@ -73,6 +73,7 @@ class Merged:
     """What `merge` did."""
 
     cells: Mask  # those that stand for light links
+    flow: Floats  # through each cell, at the point scores
     group: Index  # of each source
     # For each link: its share of its cell's flow, and the Gamma shape that it would have had.
     share: NDArray[np.float32]

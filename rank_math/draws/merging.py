@@ -1,0 +1,108 @@
+"""Whether to draw from merged cells: only where that pays, and where a trial shows it harmless."""
+
+from collections.abc import Callable
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from rank_math.draws.constants import LANES
+from rank_math.draws.solver import Solver
+from rank_math.draws.trials import choose, point_batch
+from rank_math.draws.tuned import TunedGenerator
+from rank_math.draws.tuning import Tuning
+from rank_math.resampling import Batch, Resampler, Sample
+from rank_math.resampling.batch import blocks
+from rank_math.resampling.links import Links
+from rank_math.resampling.merge import can_merge, merge
+from rank_math.types import Chain, Columns, Floats, Index, Sparse
+
+# With fewer cells and entries, or fewer draws, the trial would cost more than it saves.
+FEWEST_NUMBERS, FEWEST_DRAWS = 10_000, 1_000
+# Merging must leave at most this share of the cells and entries.
+MOST_LEFT = 0.6
+GROUPS = 12
+# The share of a log score's variance that the trial may find lost: for anyone, and on average. An
+# interval's width shrinks by half as much.
+MOST_LOST, MEAN_LOST = 0.04, 0.015
+# The trial draws links independently. Those of one student move together, which loses more;
+# and more again where they set the size too, since most of their noise then cancels.
+STUDENTS_LOSE, STUDENTS_WITH_SIZE_LOSE = 2, 6
+# Batches from which each log score's variance is estimated.
+BATCHES = 2
+
+
+def tune(
+    sample: Sample, bind: Callable[[Sample], Resampler], chain: Chain, scores: Floats, draws: int
+) -> tuple[Sample, Tuning | None]:
+    """The sample to draw from, merged or as it is, and how to solve its draws."""
+    if not can_merge(sample) or draws < FEWEST_DRAWS or _numbers(sample) < FEWEST_NUMBERS:
+        return sample, choose(sample, chain, scores)
+    # Rounded, so that the last bits of another processor's solve cannot change what is merged.
+    nu = (scores.astype(np.float32) * chain.leave).astype(float)
+    flow = nu[sample.source] * sample.values(chain.flow).astype(np.float32)
+    if not flow.min() > 1e-100:
+        return sample, choose(sample, chain, scores)
+
+    group, exempt, tuning = _alike(chain.flow), np.zeros(sample.n, bool), None
+    for light in (1 / 32, 1 / 128):
+        merged = merge(sample, flow, group, light, exempt)
+        if _numbers(merged) > MOST_LEFT * _numbers(sample):
+            break
+        if (tuning := tuning or choose(merged, chain, scores)) is None:
+            return sample, None
+        lost = lost_variance(merged, bind(merged), chain, tuning)
+        if len(sample.shared.copies):
+            sets_size = sample.classes is not None and sample.classes.sets_size
+            lost *= STUDENTS_WITH_SIZE_LOSE if sets_size else STUDENTS_LOSE
+        if lost.max() < MOST_LOST and lost.mean() < MEAN_LOST:
+            return merged, tuning
+        # A score that merging harms is often one of a close-knit few, held by their light losses.
+        exempt = ~(lost < MOST_LOST)
+    return sample, tuning or choose(sample, chain, scores)
+
+
+def lost_variance(sample: Sample, resampler: Resampler, chain: Chain, tuning: Tuning) -> Floats:
+    """The share of each log score's variance that merging drops.
+
+    It is measured by solving chains that hold no noise but that between the links of a cell.
+    """
+    links, merged, random = sample.links, sample.merged, TunedGenerator().seeded(0)
+    assert merged is not None
+
+    def solved(links: Links, batch: Batch) -> Columns:
+        with np.errstate(all="ignore"):
+            logs, settled = Solver(links, batch, tuning).settle()
+        return np.where(settled, logs, np.nan)
+
+    drawn = np.hstack([solved(links, resampler(random)) for _ in range(BATCHES)])
+    point = point_batch(sample, chain)
+    noise = random.gamma(merged.shape)
+    noise /= merged.shape[:, None]
+    shares = (merged.share, np.arange(len(noise), dtype=np.int32), links.first)
+    scale = point.cells / (csr_array(shares, (links.cells, len(noise))) @ noise)
+    cell = np.repeat(np.arange(links.cells, dtype=np.int32), np.diff(links.first))
+    for block in blocks(len(noise), LANES):
+        noise[block] *= scale[cell[block]]
+    each = np.arange(len(noise) + 1, dtype=np.int32)
+    apart = Links(links.first[links.starts].astype(np.int64), each, links.source, links.part)
+    errors = solved(apart, Batch(noise, point.pull, point.leave, None))
+    errors = errors - np.log(tuning.scores)[:, None]
+    return np.asarray(np.mean(errors**2, axis=1) / drawn.var(axis=1, dtype=float))
+
+
+def _numbers(sample: Sample) -> int:
+    return sample.links.cells + len(sample.shared.cell)
+
+
+def _alike(flow: Sparse) -> Index:
+    """Groups whose flow ends up in the same places: k-means, on where a few steps lead."""
+    random = np.random.default_rng(0)
+    places = random.standard_normal((flow.shape[0], 16))
+    for _ in range(3):
+        places = flow @ places
+    centres = places[random.choice(len(places), min(GROUPS, len(places)), replace=False)]
+    for _ in range(10):
+        nearest = np.argmin(np.sum(centres**2, axis=1) - 2 * places @ centres.T, axis=1)
+        group = np.unique(nearest, return_inverse=True)[1]
+        centres = np.array([places[group == g].mean(axis=0) for g in range(group.max() + 1)])
+    return group.astype(np.int32)
