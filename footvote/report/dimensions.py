@@ -71,15 +71,14 @@ def _ranked(
     result: Result, rows: pd.DataFrame, out: pd.DataFrame, names: "pd.Index[str]", most: int
 ) -> dict[str, Any]:
     field, headline = result.field, words.headline(rows)
-    summary = f"{headline}. It ranks {plural(len(rows), field.one, field.many)}"
-    summary += f" and leaves out {len(out):,}." if len(out) else "."
-    # Only a name that can be chosen needs its reason.
+    # On a long list, those far down are only counted.
     explained = out[out["name"].isin(names[:most])]
     return {
         "ranking": encode.ranking(rows.head(most), names),
         "ranked": len(rows),
         "headline": headline,
-        "summary": summary,
+        "summary": f"{headline}. {plural(len(rows), field.one, field.many)} are ranked here.",
+        "left_out_count": len(out),
         "left_out": [
             {"detail": detail, "ids": encode.places(some, names)}
             for detail, some in explained.groupby("detail")["name"]

@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable, Collection, Iterable
 from dataclasses import replace
 
-from footvote.core.notes import Note
+from footvote.core.notes import Note, warning
 from footvote.ingest.snapshot import Snapshot
 from footvote.scoring.result import Result
 from footvote.warehouse.personal import has_personal_rows
@@ -23,21 +23,21 @@ def for_the_public(result: Result, snapshots: Collection[Snapshot]) -> Result:
         cut = {detail: public(detail) for detail in details.unique()}
         tables[name] = rows.assign(detail=details.map(cut).astype("str"))
     personal = sorted({s.file for s in snapshots if has_personal_rows(s)}, key=len, reverse=True)
-    notes = (_without_rows(note, personal) for note in result.notes)
+    notes = filter(None, (_without_rows(note, personal) for note in result.notes))
     kept = dict.fromkeys(replace(note, text=public(note.text)) for note in notes)
     return replace(result, tables=tables, notes=tuple(kept))
 
 
-def _without_rows(note: Note, personal: list[str]) -> Note:
+def _without_rows(note: Note, personal: list[str]) -> Note | None:
     """A note that quotes a row always names its file. That of a hub names it, and quotes none."""
     file = next((file for file in personal if file in note.text), None)
     if file is None or note.topic == "hub":
         return note
-    what = "warning" if note.level == "warning" else "note"
-    return Note(
-        f"A {what} about {file} is kept off this page, since it may quote people's rows. The "
-        "warehouse has it in `notes`.",
-        note.level,
+    if note.level != "warning":
+        return None
+    return warning(
+        f"A warning about {file} is kept off this page, since it may quote people's rows. The "
+        "warehouse has it in `notes`."
     )
 
 

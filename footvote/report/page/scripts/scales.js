@@ -38,7 +38,8 @@ function linearScale(low, high, tickCount, smallestStep = 0) {
 // Covers these rows' rank ranges, the best rank at 0.
 function rankScale(rows) {
   const best = least(rows.map((row) => row.rank_low ?? row.rank));
-  const worst = most(rows.map((row) => row.rank_high ?? row.rank));
+  // A few places at least, or a move of one would look like a leap.
+  const worst = most([Math.min(best + 4, overall.length), ...rows.map((row) => row.rank_high ?? row.rank)]);
   const margin = Math.max(0.5, (worst - best) / 40);
   const scale = linearScale(best - margin, worst + margin, 5, 1);
   return { ...scale, ticks: scale.ticks.filter((tick) => tick >= 1) };

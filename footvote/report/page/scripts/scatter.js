@@ -6,16 +6,18 @@ const ruler = document.createElement("canvas").getContext("2d");
 // Names beside as many of the `wanted` dots as have room. The first always gets one.
 function placeLabels(wanted, dots, bounds, longest) {
   ruler.font = `${LABEL_FONT}px ${getComputedStyle(document.body).fontFamily}`;
-  const taken = dots.map(({ px, py }) => ({ left: px - 4, right: px + 4, top: py - 4, bottom: py + 4 }));
+  // A name keeps its distance from other dots, so that it is plain whose it is.
+  const taken = dots.map(({ id, px, py }) => ({ id, left: px - 18, right: px + 18, top: py - 4, bottom: py + 4 }));
   const isInside = (box) => box.left >= bounds.left && box.right <= bounds.right && box.top >= 0 && box.bottom <= bounds.bottom;
-  const isFree = (box) => !taken.some((other) => box.left < other.right && other.left < box.right && box.top < other.bottom && other.top < box.bottom);
+  const isFree = (box, id) => !taken.some((other) => other.id !== id
+    && box.left < other.right && other.left < box.right && box.top < other.bottom && other.top < box.bottom);
   return wanted.flatMap(({ id, px, py }, order) => {
     const text = shorten(data.names[id], longest);
     const width = ruler.measureText(text).width;
     const boxes = [[9, 0], [-9 - width, 0], [-width / 2, -14], [-width / 2, 14]]
       .map(([dx, dy]) => ({ left: px + dx, right: px + dx + width, top: py + dy - 7, bottom: py + dy + 7 }))
       .filter(isInside);
-    const box = boxes.find(isFree) ?? (order === 0 && boxes[0]);
+    const box = boxes.find((one) => isFree(one, id)) ?? (order === 0 && boxes[0]);
     if (!box) return [];
     taken.push({ ...box, left: box.left - 8, right: box.right + 8 });
     return svg("text", { class: id === state.chosen ? "label chosen" : "label", x: box.left, y: box.bottom - 3, "font-size": LABEL_FONT }, text);
@@ -56,7 +58,7 @@ function drawScatter(node, points, { x, y, line = [], describe }) {
 
   const drawNames = () => {
     const chosen = notable.filter((dot) => dot.id === state.chosen);
-    const others = notable.filter((dot) => dot.id !== state.chosen).slice(0, crowded ? 8 : width < 560 ? 12 : 40);
+    const others = notable.filter((dot) => dot.id !== state.chosen).slice(0, crowded ? 8 : width < 560 ? 12 : 20);
     named.replaceChildren(...chosen.map((dot) => withIntervals(dot, "chosen")), ...placeLabels([...chosen, ...others], dots, bounds, width < 560 ? 22 : 38));
   };
   drawNames();

@@ -23,9 +23,18 @@ function showSegment(segment) {
     const shown = segment.ranking.id.length;
     byId("segment-title").textContent = segment.title;
     byId("segment-summary").textContent = `${segment.summary}${shown < segment.ranked ? ` This page holds its top ${whole(shown)}.` : ""}`;
+    drawLeftOut(segment);
   }
   mainTable.page = 0;
   choose(state.chosen, false);
+}
+
+function drawLeftOut({ left_out, left_out_count }) {
+  const unnamed = left_out.reduce((rest, { ids }) => rest - ids.length, left_out_count);
+  const items = left_out.map(({ ids, detail }) => make("li", "", make("b", "", ids.map((id) => data.names[id]).join("; ")), `: ${detail}`));
+  if (unnamed) items.push(make("li", "", `The warehouse's table left_out has the reasons for ${whole(unnamed)} that this page does not name.`));
+  byId("segment-left-out").hidden = !left_out_count;
+  byId("segment-left-out").replaceChildren(make("summary", "", `${whole(left_out_count)} in its data could not be ranked`), make("ul", "scrolls", ...items));
 }
 
 function whyAbsent(segment, id) {
