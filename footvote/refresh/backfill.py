@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from datetime import date, datetime, time
 
 from footvote.core.errors import DataError
+from footvote.core.method import METHOD
 from footvote.core.notes import Note, listing
 from footvote.core.schema import tables
 from footvote.core.settings import Settings
@@ -103,12 +104,16 @@ def publish_day(
 
 
 def inputs_at(
-    warehouse: Warehouse, snapshots: Iterable[Snapshot], day: date | None, settings: Settings
+    warehouse: Warehouse,
+    snapshots: Iterable[Snapshot],
+    day: date | None,
+    settings: Settings,
+    method: int = METHOD,
 ) -> Inputs:
     """Merge what was known by the end of a day, or all of it."""
     snapshots = [snapshot for snapshot in snapshots if snapshot.kind]
     if day is None:
-        return merge([invert(warehouse.loaded(s), settings.convention) for s in snapshots])
+        return merge([invert(warehouse.loaded(s), settings.convention) for s in snapshots], method)
     known = [warehouse.loaded(s) for s in snapshots if s.as_of.date() <= day]
     known = [k if _has_a_date(k.snapshot) else _up_to_year(k, day.year) for k in known]
     # Of undated files that came later, reference data counts, and so do cohorts up to that year.
@@ -120,7 +125,7 @@ def inputs_at(
             later.append(_without(_up_to_year(warehouse.loaded(snapshot), day.year), rivals))
             preferred[snapshot.snapshot] = {rival.snapshot.snapshot for rival in rivals}
     counting = sorted([*known, *later], key=lambda loaded: loaded.snapshot.snapshot)
-    inputs = merge([invert(c, settings.convention) for c in counting if len(c.rows)])
+    inputs = merge([invert(c, settings.convention) for c in counting if len(c.rows)], method)
     # `verify` is given the used snapshots alone, and must leave out the same rows.
     used = set(inputs.snapshots).union(*(preferred.get(n, ()) for n in inputs.snapshots))
     return replace(inputs, snapshots=tuple(sorted(used)))

@@ -76,11 +76,14 @@ def load_all(start: Start, snapshots: Iterable[Snapshot]) -> list[Loaded]:
 def in_force(snapshots: Iterable[Snapshot]) -> list[Snapshot]:
     """Without the states of a file that later ones replace whole, and snapshots with no kind."""
     held: dict[int, set[int | None]] = {}
-    left = []
+    left, ended = [], set()
     for snapshot in sorted(snapshots, key=lambda s: (s.as_of, s.snapshot), reverse=True):
-        later, own = held.setdefault(snapshot.first_state, set()), set(snapshot.years)
-        is_replaced = later == {None} or (later and own and (own == {None} or own <= later))
-        if snapshot.kind and not is_replaced:
+        file, own = snapshot.first_state, set(snapshot.years)
+        later = held.setdefault(file, set())
+        if later and own == {None}:
+            # It is replaced whole, as it replaced all before it.
+            ended.add(file)
+        if snapshot.kind and file not in ended and not (own and own <= later):
             left.append(snapshot)
             later |= own
     return sorted(left, key=lambda s: s.snapshot)

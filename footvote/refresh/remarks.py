@@ -9,7 +9,6 @@ from footvote.core.times import now
 from footvote.ingest.load import Arrival
 from footvote.ingest.snapshot import Snapshot
 from footvote.inputs import Inputs
-from footvote.inputs.overlaps import rows_won
 from footvote.kinds import KINDS
 from footvote.refresh.batch import Batch
 from footvote.warehouse.layout import CONFIG
@@ -25,10 +24,16 @@ def news(batch: Batch) -> list[Note]:
 
 def effects(batch: Batch, old: Sequence[Snapshot], merged: Inputs) -> Iterable[Note]:
     """`old` are the snapshots that counted before."""
-    won = rows_won(merged.tables)
+    won = merged.rows_won
     for snapshot in batch.new:
-        if not batch.arrivals[snapshot.snapshot].widens:
+        arrival = batch.arrivals[snapshot.snapshot]
+        if not arrival.widens:
             yield from _effects_of(snapshot, old, won, batch.present)
+        if (last := arrival.follows) and last.kind != snapshot.kind and last.snapshot in won:
+            yield warning(
+                f"{snapshot.file} holds {snapshot.kind} where it held {last.kind}, and both count. "
+                f"If it takes their place: footvote retract {last.snapshot}"
+            )
 
 
 def as_flags(names: Iterable[str]) -> str:
@@ -66,7 +71,7 @@ def _new_years(batch: Batch) -> Iterable[Note]:
         return {year for s in snapshots if s.kind and KINDS[s.kind].field for year in s.years}
 
     if added := years(batch.new) - years(batch.start.ledger.active()) - {None}:
-        yield Note(f"Added the {'year' if len(added) == 1 else 'years'} {_in_words(added)}.")
+        yield Note(f"This run added the year{'s' * (len(added) > 1)} {_in_words(added)}.")
 
 
 def _in_words(years: Iterable[int | None]) -> str:

@@ -17,6 +17,7 @@ from footvote.refresh.checks import Verdict, audit_rows, judge, not_run_row
 from footvote.refresh.merging import Merged, in_force, load_all, merge
 from footvote.refresh.missing_columns import missing_columns
 from footvote.refresh.remarks import effects, news
+from footvote.refresh.reused_ids import reuses
 from footvote.refresh.shift import ranking_shift, scored_alike
 from footvote.refresh.start import Start
 from footvote.scoring.audit import AuditError, require_sound
@@ -28,7 +29,7 @@ from footvote.scoring.result import Result
 def check_changes(merged: Merged) -> Merged:
     """Run the checks across snapshots, and merge again without the files that they block."""
     current().step("Checking against earlier snapshots")
-    while merged.batch.good and merged.batch.start.ledger.active():
+    while merged.batch.good:
         verdict = _judge_new_files(merged)
         batch = _applying(verdict, merged.batch)
         if not verdict.blocks:
@@ -79,7 +80,7 @@ def _judge_new_files(merged: Merged) -> Verdict:
     batch, start = merged.batch, merged.batch.start
     # A file that is only read again has passed these checks before.
     fresh = [s for s in batch.new if not batch.arrivals[s.snapshot].is_rereading]
-    found = list(_row_collapses(fresh, batch))
+    found = list(_row_collapses(fresh, batch)) if start.ledger.active() else []
     departures, not_run = _departures(merged, fresh)
     files = {s.snapshot: s.file for s in batch.new}
     verdict = judge([*found, *departures], start.request.accept, files)
@@ -99,26 +100,30 @@ def _row_collapses(fresh: Sequence[Snapshot], batch: Batch) -> Iterable[Change]:
 
 def _departures(merged: Merged, fresh: Sequence[Snapshot]) -> tuple[list[Change], dict[str, str]]:
     """The changes that were measured, and why any other could not be."""
-    start, new, after = merged.batch.start, merged.batch.new, merged.inputs
-    kinds = {s.kind for s in start.ledger.active() if s.kind}
-    if after is None or not any(KINDS[str(kind)].field for kind in kinds):
+    batch, after = merged.batch, merged.inputs
+    start, config = batch.start, batch.start.config
+    if after is None:
         return [], {}
-    for_colleges = ["unknown_names", "yield_jump", "reused_ids"] * (after.field.name == "colleges")
+    files = [batch.good[snapshot.snapshot] for snapshot in fresh]
+    if not any(KINDS[s.kind].field for s in start.ledger.active() if s.kind):
+        return list(reuses(None, after, files, config)), {}
+    of_colleges = ["unknown_names", "yield_jump", "reused_ids"] * (after.field.name == "colleges")
     try:
         before = _inputs_before(start)
     except DataError as error:
-        return [], dict.fromkeys(["survey_shrank", *for_colleges], _because(error))
-    found = []
-    if for_colleges:
-        found += changes.college_changes(before, after, new, start.config)
+        return [], dict.fromkeys(["survey_shrank", *of_colleges], _because(error))
+    found: list[Change] = []
+    if of_colleges:
+        found += changes.college_changes(before, after, batch.new, config)
+        found += reuses(before, after, files, config)
     try:
-        was = reduce(before, start.config.settings)
-        is_now = merged.reduction or reduce(after, start.config.settings)
+        was = reduce(before, config.settings)
+        is_now = merged.reduction or reduce(after, config.settings)
     except (DataError, UsageError) as error:
         # A survey that has only been waiting for its admissions has not shrunk.
         could_shrink = any(KINDS[str(s.kind)].field for s in fresh)
         return found, {"survey_shrank": _because(error)} if could_shrink else {}
-    return [*changes.survey_shrank(was, is_now, new, start.config), *found], {}
+    return [*changes.survey_shrank(was, is_now, batch.new, config), *found], {}
 
 
 def _inputs_before(start: Start) -> Inputs:
@@ -131,7 +136,7 @@ def _inputs_before(start: Start) -> Inputs:
 
 def _because(error: Exception) -> str:
     cause = str(error).partition("\n")[0].partition(". ")[0].rstrip(".")
-    return f"the data before this run cannot be ranked. {cause}."
+    return f"there is nothing sound to compare with. {cause}."
 
 
 def _shifts(batch: Batch, result: Result, snapshots: Mapping[int, Snapshot]) -> Iterable[Change]:

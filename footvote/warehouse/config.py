@@ -18,6 +18,9 @@ from footvote.warehouse import disk, layout
 _HEADER = """\
 # A bare `footvote refresh` repeats what is here. A flag changes its line; so may you.
 #
+# To export after each change of version, put a line like this above the first [section]:
+#   export = ["results.duckdb", "postgresql://dashboard@db.example.org/analytics"]
+#
 # The checks across snapshots take thresholds like this one (a fraction, or false for never):
 #   [checks.survey_shrank]
 #   warn = 0.05
