@@ -8,6 +8,7 @@ from typing import Any
 import pandas as pd
 
 from footvote.core.errors import DataWarning
+from footvote.core.options import SWITCH
 from footvote.core.read_options import split_options
 from footvote.inputs.gather import Given, gather
 from footvote.report import notebook
@@ -68,14 +69,15 @@ class Ranking(Result):
         return "\n".join(lines + [str(note) for note in self.notes if note.level == "warning"])
 
 
-def rank(*sources: Given, **settings: Any) -> Ranking:
+def rank(*sources: Given, append: bool = False, **settings: Any) -> Ranking:
     """Rank from files, folders, URLs or DataFrames, which all count together.
 
+    With `append`, files that speak of the same pairs or student ids add up, and need not agree.
     The settings and reading options are those of the command, by name: `scaling="none"`,
     `draws=2000`, `column={"college": "Institution"}`. Bad data raises `DataError`. Whatever
     should be seen before publishing is raised as a `DataWarning`, and kept in `.notes`.
     """
-    ranking = rank_quietly(sources, settings)
+    ranking = rank_quietly(sources, {**settings, "append": append})
     for note in ranking.notes:
         if note.level == "warning":
             warnings.warn(note.text, DataWarning, stacklevel=2)
@@ -84,8 +86,11 @@ def rank(*sources: Given, **settings: Any) -> Ranking:
 
 def rank_quietly(files: Iterable[Given], keywords: Mapping[str, Any]) -> Ranking:
     """`rank` for a caller that shows the notes itself."""
-    settings, options = split_options(keywords)
-    return Ranking.of(add_dimensions(compute(gather(list(files), options, settings), settings)))
+    given = dict(keywords)
+    append = SWITCH.tidy("append", given.pop("append", False))
+    settings, options = split_options(given)
+    inputs = gather(list(files), options, settings, append=append)
+    return Ranking.of(add_dimensions(compute(inputs, settings)))
 
 
 def load(warehouse: str | os.PathLike[str] | None = None, version: int | None = None) -> Ranking:

@@ -38,9 +38,9 @@ def page(rows):
     order = {name: place for place, name in enumerate(tables())}
     rows = sorted(rows, key=lambda r: (r[0] != "main", order.get(r[1], len(order)), r[1]))
     lines = [INTRODUCTION]
-    for (schema, table, about), columns in groupby(rows, key=lambda row: row[:3]):
+    for (schema, table, about), group in groupby(rows, key=lambda row: row[:3]):
         name = table if schema == "main" else f"{schema}.{table}"
-        columns, inherited = list(columns), set(tables()["rankings"].names)
+        columns, inherited = list(group), set(tables()["rankings"].names)
         if table != "rankings" and inherited <= {row[3] for row in columns}:
             about += " It has the columns of [`rankings`](#rankings)."
             columns = [row for row in columns if row[3] not in inherited]
