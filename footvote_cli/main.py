@@ -9,7 +9,7 @@ from typing import Annotated
 import typer
 
 from footvote.core.errors import UsageError
-from footvote_cli import data, export, history, output, rank, refresh, strategy, upkeep
+from footvote_cli import data, export, history, output, project, rank, refresh, strategy, upkeep
 
 app = typer.Typer(
     name="footvote",
@@ -19,7 +19,7 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for module in (rank, refresh, data, strategy, history, upkeep, export):
+for module in (rank, refresh, data, strategy, history, upkeep, export, project):
     module.register(app)
 
 

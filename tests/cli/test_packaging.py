@@ -106,3 +106,8 @@ def test_every_imported_library_is_declared():
     assert [
         m for m in sorted(imported) if not declared & set(map(canonicalize_name, makers[m]))
     ] == []
+
+
+def test_the_wheel_alone_can_write_a_project(site, tmp_path):
+    run_in(tmp_path, site, "from footvote_cli.main import run; assert run(['init', 'new']) == 0")
+    assert "footvote.flows.refresh" in (tmp_path / "new" / "prefect.yaml").read_text()
