@@ -145,3 +145,49 @@ def test_names_finds_the_three_real_aliases(real, tmp_path):
     assert cli("names", *files, "-o", tmp_path / "draft.csv").code == 0
     drafted = pd.read_csv(tmp_path / "draft.csv")[["alias", "name"]].sort_values("alias")
     assert drafted.to_numpy().tolist() == pd.read_csv(folder / "aliases.csv").to_numpy().tolist()
+
+
+KNOWN = [
+    "Thornbury University",
+    "Quill University",
+    "Alder Law School",
+    "Brook Law School",
+    "Corby Law School",
+    "Midland Institute of Technology",
+    "University of Corby-Long Acre",
+    "University of Quill",
+]
+
+
+@pytest.mark.parametrize(
+    ("typed", "meant"),
+    [
+        ("thornbury_law_school", "Thornbury University"),
+        ("Brook", "Brook Law School"),
+        ("MIT", "Midland Institute of Technology"),
+        ("UC Long Acre", "University of Corby-Long Acre"),
+        ("UQuill", "University of Quill"),
+        ("Quill Univ.", "Quill University"),
+        ("Midtech", "Midland Institute of Technology"),
+    ],
+)
+def test_rare_words_initials_and_other_names_lead_to_the_candidate(typed, meant):
+    other_names = {"Midland Institute of Technology": ["Midtech"]}
+    assert Suggester(KNOWN, other_names).nearest(typed)[0][0] == meant
+
+
+def test_a_name_like_no_other_has_no_candidates():
+    assert [Suggester(KNOWN).nearest(name) for name in ("Zzyzx College", "", "The")] == [[], [], []]
+
+
+def test_the_directory_drafts_aliases_but_matches_nothing_by_them(tmp_path):
+    directory = "id,name,ialias,newid\n1,Ash,,-2\n2,Birch,Betula |Silver,-2\n3,Cedar,,1\n"
+    files = [
+        write(tmp_path / "hd.csv", directory),
+        write(tmp_path / "adm.csv", "id,admitted,enrolled\n1,90,50\n2,90,40\n"),
+        write(tmp_path / "counts.csv", COUNTS.replace("Birch", "Silver")),
+    ]
+    rows = cli("names", *files, "-o", tmp_path / "draft.csv", "--format", "csv").rows
+    assert {row["name"]: row["suggestion"] for row in rows} == {"Cedar": "Ash", "Silver": "Birch"}
+    table = rank(*files, tmp_path / "draft.csv").table
+    assert dict(zip(table["name"], table["wins"], strict=True)) == {"Ash": 90, "Birch": 110}

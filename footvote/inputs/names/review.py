@@ -1,5 +1,6 @@
 """The list of unmatched names, and the draft of an aliases file for the user to review."""
 
+from collections.abc import Sequence
 from itertools import count
 from pathlib import Path
 
@@ -8,10 +9,16 @@ import pandas as pd
 from footvote.core.errors import DataError, UsageError
 from footvote.core.text import spreadsheet_csv
 from footvote.inputs import Inputs
-from footvote.inputs.names.unmatched import Finder, choices, share_at_stake, unmatched_names
+from footvote.inputs.names.unmatched import (
+    CERTAIN,
+    Finder,
+    choices,
+    share_at_stake,
+    unmatched_names,
+)
 
 # The draft fills in a candidate only if it is this similar, and this far ahead of the next.
-_SURE, _LEAD = 85, 3
+_SURE, _LEAD = 80, 4
 
 
 def review(inputs: Inputs) -> tuple[pd.DataFrame, float]:
@@ -21,24 +28,22 @@ def review(inputs: Inputs) -> tuple[pd.DataFrame, float]:
             "Names in preference data are matched against admissions data. Give files of both, "
             "with the directory if the admissions data has only ids."
         )
-    survey, names, finder = choices(inputs), unmatched_names(inputs), Finder(inputs)
+    survey, names = choices(inputs), unmatched_names(inputs)
+    finder = Finder(inputs, names)
     sides = (survey.groupby(side)["count"].sum() for side in ("a", "b"))
     involved = pd.concat(sides).groupby(level=0).sum() / survey["count"].sum()
     taken = set(inputs["names"]["name"])
     rows = []
     for name in names:
-        reason, detail, nearest = finder.look_up(name)
-        scores = [score for _, score in nearest] + [0, 0]
-        # A college that the survey already names is more likely a neighbour than the same.
-        sure = scores[0] >= _SURE and scores[0] - scores[1] >= _LEAD and nearest[0][0] not in taken
+        found = finder.look_up(name)
         rows.append(
             {
                 "name": name,
                 "share": involved.get(name, 0.0),
-                "reason": reason,
-                "suggestion": nearest[0][0] if sure else None,
-                "candidates": "; ".join(candidate for candidate, _ in nearest),
-                "detail": detail,
+                "reason": found.reason,
+                "suggestion": _clear_case(found.nearest, taken),
+                "candidates": "; ".join(candidate for candidate, _ in found.nearest),
+                "detail": found.detail,
             }
         )
     table = pd.DataFrame(
@@ -46,6 +51,15 @@ def review(inputs: Inputs) -> tuple[pd.DataFrame, float]:
     )
     table = table.sort_values(["share", "name"], ascending=[False, True], ignore_index=True)
     return table, share_at_stake(survey, names)
+
+
+def _clear_case(nearest: Sequence[tuple[str, float]], taken: set[str]) -> str | None:
+    if not nearest:
+        return None
+    (best, score), *others = nearest
+    is_clear = score >= _SURE and all(score - other >= _LEAD for _, other in others)
+    # A college that the survey already names is more likely a neighbour than the same.
+    return best if score == CERTAIN or (is_clear and best not in taken) else None
 
 
 def write_draft(table: pd.DataFrame, path: Path | None) -> Path:

@@ -1,6 +1,8 @@
 """The names in the preference data that reach no admissions record, and what they cost."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -13,6 +15,8 @@ from footvote.inputs.names.suggest import Suggester
 from footvote.inputs.students import student_numbers
 
 LARGE_SHARE = 0.05
+# More than any similarity: the directory itself names the candidate.
+CERTAIN = 101.0
 # Beyond this many, finding candidates is left to `footvote names`.
 _MOST_SUGGESTED = 300
 
@@ -58,8 +62,9 @@ def describe_unmatched(inputs: Inputs, names: list[str]) -> dict[str, tuple[str,
     """The reason and detail of each, for `unranked`."""
     if inputs["admissions"].empty:
         return dict.fromkeys(names, ("no_admissions", "No decided student had an offer from it."))
-    finder = Finder(inputs, suggest=len(names) <= _MOST_SUGGESTED) if names else None
-    return {name: finder.look_up(name)[:2] for name in names if finder}
+    finder = Finder(inputs, names, suggest=len(names) <= _MOST_SUGGESTED)
+    findings = {name: finder.look_up(name) for name in names}
+    return {name: (found.reason, found.detail) for name, found in findings.items()}
 
 
 def loss_notes(inputs: Inputs, names: list[str]) -> list[Note]:
@@ -88,34 +93,56 @@ def loss_notes(inputs: Inputs, names: list[str]) -> list[Note]:
     return [*notes, warning(text) if share >= LARGE_SHARE else Note(text)]
 
 
+@dataclass(frozen=True)
+class Finding:
+    """Why a name has no admissions record. `nearest` has candidates with their similarity."""
+
+    reason: str
+    detail: str
+    nearest: Sequence[tuple[str, float]] = ()
+
+
 class Finder:
-    """Why a name has no admissions record, and which records come nearest."""
+    """Looks into the unmatched `names`."""
 
-    def __init__(self, inputs: Inputs, suggest: bool = True) -> None:
-        admissions, names = inputs["admissions"], inputs["names"]
-        self._matches = names.drop_duplicates("name").set_index("name")
-        self._suggester = Suggester(admissions["college"] if suggest else ())
+    def __init__(self, inputs: Inputs, names: Collection[str], suggest: bool = True) -> None:
+        self._matches = inputs["names"].drop_duplicates("name").set_index("name")
+        self._admissions = inputs["admissions"].iloc[: None if suggest else 0]
+        self._directory = inputs["directory"].set_index("id")
+        self._names = names
 
-    def look_up(self, name: str) -> tuple[str, str, list[tuple[str, float]]]:
+    @cached_property
+    def _suggester(self) -> Suggester:
+        rows = self._admissions.set_index("college")
+        others = rows["id"].map(self._directory["other_names"]).dropna()
+        other_names = {str(college): names.split("|") for college, names in others.items()}
+        return Suggester(rows.index, other_names, dict(rows["admitted"]), self._names)
+
+    def look_up(self, name: str) -> Finding:
         match = self._matches.loc[name]
         if match["matched_by"] == "ambiguous":
             detail = (
                 f"Different colleges have this name: {match['detail']}. Give its id in the "
                 "preference file or in an aliases file."
             )
-            return "ambiguous_name", detail, []
+            return Finding("ambiguous_name", detail)
         if isinstance(match["detail"], str):
-            return "no_admissions", match["detail"], []
+            return Finding("no_admissions", str(match["detail"]))
         if isinstance(match["id"], str):
-            return (
-                "no_admissions",
-                f"The directory lists it as {match['id']}, but it has no admissions figures.",
-                [],
-            )
+            return self._listed(str(match["id"]))
         nearest = [c for c in self._suggester.nearest(name) if name_key(c[0]) != name_key(name)]
         detail = "No admissions record has this name."
         if match["matched_by"] == "alias":
             detail = "An alias points to this name, but no admissions record has it."
         if nearest:
             detail += f" Nearest: {'; '.join(found for found, _ in nearest)}."
-        return "no_admissions", detail, nearest
+        return Finding("no_admissions", detail, nearest)
+
+    def _listed(self, id_: str) -> Finding:
+        detail = f"The directory lists it as {id_}, but it has no admissions figures."
+        new_id = self._directory["new_id"].get(id_)
+        successors = self._admissions["college"][self._admissions["id"] == new_id]
+        if successors.empty:
+            return Finding("no_admissions", detail)
+        detail += f" It merged into {successors.iloc[0]}: an alias can rank the two as one."
+        return Finding("no_admissions", detail, [(successors.iloc[0], CERTAIN)])
