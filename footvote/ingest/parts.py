@@ -19,7 +19,7 @@ from footvote.ingest.roles import flag
 from footvote.kinds import Kind, clues
 from footvote.kinds.kind import EXTRAS, Parts
 from footvote.reading.body import TOTAL
-from footvote.reading.cells import Cells
+from footvote.reading.cells import Cells, name_keys
 from footvote.reading.header_key import header_key
 from footvote.reading.profile import Profile, firsts, grouped, repeated, varying
 from rank_math.types import Floats, Ints, Mask
@@ -46,7 +46,7 @@ def combine(
     """The rows with each key once for each segment, and the columns that they were split by."""
     parts = kind.parts
     assert parts is not None
-    key = grouped(*(rows[column] for column in parts.key))
+    key = _key(kind, rows)
     if not repeated(key).any():
         return rows, []
     at = np.searchsorted(cells.table.lines, rows["line"])
@@ -78,6 +78,14 @@ def combine(
     known = [_Split(split.column, split.codes[once], split.is_kept) for split in known]
     rows = _without_totals(parts, rows, cells, key, known)
     return _added(kind, rows, cells), [split.column.position for split in known]
+
+
+def _key(kind: Kind, rows: pd.DataFrame) -> Ints:
+    """Two spellings of a name are one, or a total would be added to its own parts."""
+    assert kind.parts is not None
+    return grouped(
+        *(name_keys(rows[c]) if c in kind.name_columns else rows[c] for c in kind.parts.key)
+    )
 
 
 def _cell(key: Ints, splits: Sequence[_Split]) -> Ints:
@@ -124,7 +132,7 @@ def _totals(split: _Split, cell: Ints, size: Floats | None) -> Mask:
     is_total = (equal | (total > rest)).all() and equal.sum() >= max(enough, len(equal) / 2)
     if values[code] == "99" and "sex" in split.column.words:
         is_total = (equal | (total > rest)).all()
-    return own & bool(is_total)
+    return np.asarray(own & bool(is_total))
 
 
 def _figures(kind: Kind, rows: pd.DataFrame) -> Ints:
@@ -238,8 +246,8 @@ def _without_totals(
 
 def _blanked(extras: "pd.Series[str]", keys: Sequence[str], totals: Mask) -> "pd.Series[str]":
     """A total is not a segment."""
-    written = extras.tolist()
-    for i in np.flatnonzero(totals.any(axis=1) & extras.notna()):
+    written = extras.to_numpy(object, copy=True)
+    for i in np.flatnonzero(totals.any(axis=1) & extras.notna().to_numpy()):
         gone = {key for key, is_total in zip(keys, totals[i], strict=True) if is_total}
         rest = {key: v for key, v in json.loads(written[i]).items() if key not in gone}
         written[i] = json.dumps(rest, ensure_ascii=False) if rest else None
@@ -254,8 +262,10 @@ def _shared_attributes(written: "pd.Series[str]") -> str | None:
 
 def _added(kind: Kind, rows: pd.DataFrame, cells: Cells) -> pd.DataFrame:
     assert kind.parts is not None
-    identity = [column for column in (*kind.parts.key, EXTRAS.name) if column in rows]
-    group = grouped(*(rows[column] for column in identity))
+    identity = [*kind.parts.key, EXTRAS.name]
+    group = _key(kind, rows)
+    if EXTRAS.name in rows:
+        group = grouped(group, rows[EXTRAS.name])
     if not kind.parts.figures or not repeated(group).any():
         return rows
     groups = rows.groupby(group)

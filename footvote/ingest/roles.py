@@ -64,7 +64,7 @@ def by_contents(kind: Kind, layout: Layout, cells: Cells) -> None:
         if cells.has(clue.role) or cells.options.column.get(clue.role) == IGNORE:
             continue
         verdicts = [(column, clue.judge(cells, column)) for column in cells.unread]
-        certain = [column for column, verdict in verdicts if verdict == "certain"]
+        certain = [column for column, verdict in verdicts if verdict == "certain" and clue.readable]
         if certain and all(column.column.equals(certain[0].column) for column in certain):
             cells.take(clue.role, certain[0].position)
             continue

@@ -1,5 +1,6 @@
 """A square table with the same names down and across, as rows of one cell each."""
 
+import re
 from collections import Counter
 
 import numpy as np
@@ -28,6 +29,9 @@ def square_rows(
         return pd.DataFrame(columns=[*kind.square, "line"])
     header = as_names(texts(table.header)).fillna("").tolist()
     side = _name_column(table, header)
+    if not (first := table.row(0))[side] and not re.search(r"\d", "".join(first)):
+        notes.append(Note(f"{label}: left out line {table.lines[0]} as a row of units."))
+        table = table.keep(np.arange(len(table.lines)) > 0)
     check_lengths(table.columns[side], table.lines, label)
     down = as_names(table.columns[side]).fillna("").tolist()
     places = _across(table, header, side, down, faults, notes)

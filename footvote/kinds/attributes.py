@@ -5,6 +5,7 @@ import json
 import numpy as np
 import pandas as pd
 
+from footvote.core.notes import warning
 from footvote.kinds import policy
 from footvote.kinds.admissions import IDENTIFIED, IDENTITY, OTHER_FIGURES, identity
 from footvote.kinds.kind import COLLEGE, COLLEGE_ID, LIKE_ADMISSIONS, YEAR, Kind, Layout
@@ -25,8 +26,16 @@ def _production(cells: Cells) -> pd.DataFrame:
     production = cells.numbers("production")
     cells.refuse(production < 0, "production", "must not be negative")
     cells.skip(np.isnan(production))
+    year = cells.years("year")
+    if len(np.unique(year[~np.isnan(year)])) > 1:
+        cells.notes.append(
+            warning(
+                f"{cells.label} has several years, and each country's newest is used. Keep only "
+                "the year of the trade figures."
+            )
+        )
     figures = [json.dumps({"production": value}) for value in production.tolist()]
-    return cells.frame(college=cells.text("country"), year=cells.years("year"), attributes=figures)
+    return cells.frame(college=cells.text("country"), year=year, attributes=figures)
 
 
 ATTRIBUTES = Kind(

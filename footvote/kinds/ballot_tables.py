@@ -104,9 +104,12 @@ def _is_about_the_row(cells: Cells, column: Profile) -> bool:
 
 
 def _approved(cells: Cells, column: Profile) -> Verdict:
-    if not column.sample or len(set(column.sample)) > 3 or len(column.values) < 2:
+    if not column.sample or len(set(column.sample)) > _MOST_GRADES or len(column.values) < 2:
         return None
-    yes_no, headed = column.share(_approval) >= 0.9, column.words <= _TICK | {"is", "for"}
+    # Grades from 0 have their noughts and ones too.
+    graded = column.is_numeric and column.sampled_numbers.max() > 1
+    yes_no = column.share(_approval) > 0.5 and not graded
+    headed = column.words <= _TICK | {"is", "for"}
     if yes_no and headed and column.words & _TICK:
         return "certain"
     # A file in which every voter lists every candidate must say somewhere which they approve.
@@ -120,7 +123,7 @@ def _approved(cells: Cells, column: Profile) -> Verdict:
 
 
 def _grade(cells: Cells, column: Profile) -> Verdict:
-    if cells.options.kind == "ballots" or not column.is_numeric or clues.is_yes_no(column):
+    if cells.options.kind == "ballots" or not column.is_numeric or column.share(_approval) == 1:
         return None
     if not repeated(cells.groups("voter")).any() or len(set(column.sample)) > _MOST_GRADES:
         return None

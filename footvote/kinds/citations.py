@@ -23,7 +23,8 @@ def _build(cells: Cells) -> pd.DataFrame:
 
 
 def _one_a_row(cells: Cells, rows: pd.DataFrame) -> pd.DataFrame:
-    cells.notes.append(Note(f"{cells.label}: with no count, each row is one citation."))
+    if len(rows):
+        cells.notes.append(Note(f"{cells.label}: with no count, each row is one citation."))
     # A row that lacks a name stays alone, to be refused.
     alone = rows["line"].where(rows.isna().any(axis=1))
     pairs = grouped(name_keys(rows["citing"]), name_keys(rows["cited"]), alone)
@@ -70,5 +71,4 @@ CITATIONS = Kind(
     field=Field("citations", "journal", "journals", "self-citation rate", "citation"),
     name_columns=("citing", "cited"),
     reduce=_reduce,
-    per_pair=True,
 )

@@ -33,7 +33,7 @@ _NOT_TALLY = words(
 
 
 def is_yes_no(column: Profile) -> bool:
-    return column.share(decisions.answer) >= 0.9
+    return column.share(decisions.answer) > 0.5
 
 
 def is_years(column: Profile) -> bool:
@@ -72,6 +72,12 @@ def weight_by_header(cells: Cells, column: Profile) -> Verdict:
     return "certain" if plain else "likely"
 
 
+# Counts and shares are weighted, if at all, before they are written down.
+NO_WEIGHT = Clue(
+    "weight", weight_by_header, "weights", "the figures count as they stand", readable=False
+)
+
+
 def _counts_rows(column: Profile) -> bool:
     steps = np.diff(column.numbers)
     return len(steps) > 1 and bool((steps == 1).all())
@@ -86,7 +92,9 @@ def tally(column: Profile, rows: Ints, bare: bool) -> Verdict:
     headed = column.words <= _TALLY | _MAYBE_TALLY | words("of game match citation")
     if headed and column.words & _TALLY and column.is_numeric:
         return "certain"
-    if not column.is_whole or column.words & _NOT_TALLY or column.key.endswith("id"):
+    if not (column.is_numeric if headed else column.is_whole):
+        return None
+    if column.words & _NOT_TALLY or column.key.endswith("id"):
         return None
     if _counts_rows(column) or is_years(column) or (column.numbers[~column.blank] <= 1).all():
         return None
@@ -95,7 +103,7 @@ def tally(column: Profile, rows: Ints, bare: bool) -> Verdict:
     numbering = column.words & words("game match") and column.words & words("no num number")
     if numbering:
         return None
-    if headed and column.words & _MAYBE_TALLY and once and bare:
+    if headed and column.words & _MAYBE_TALLY and once and bare and column.is_whole:
         return "certain"
     if headed and column.words & _MAYBE_TALLY - words("total no number"):
         return "likely"

@@ -60,7 +60,7 @@ COUNTS = Kind(
                 "chosen": "chosencollege collegechosen chosenschool chose enrolledat attended",
                 "count": "counts students numberofstudents n number frequency freq",
             },
-            clues=(clues.year("declined", "chosen"),),
+            clues=(clues.year("declined", "chosen"), clues.NO_WEIGHT),
         ),
         Layout(
             _wide,
@@ -70,7 +70,7 @@ COUNTS = Kind(
                 "chose_a": sided(_CHOSE, "a"),
                 "chose_b": sided(_CHOSE, "b"),
             },
-            clues=(clues.year("college_a", "college_b"),),
+            clues=(clues.year("college_a", "college_b"), clues.NO_WEIGHT),
         ),
     ),
     figures={"count": "count", "chose_a": "count", "chose_b": "count"},

@@ -6,15 +6,14 @@ from typing import Literal, TypeAlias
 # As --decision names them. `not-admitted` is neither outcome.
 Meaning: TypeAlias = Literal["admitted", "rejected", "not-admitted"]
 
-_YES = "yes|y|true|t|1|1.0|x|✓|✔|☑|✅|ja|oui|si|sí"
-_NO = "no|n|false|f|0|0.0|✗|✘|☐|❌|nein|non"
+_YES = "yes|y|true|t|x|✓|✔|☑|✅|ja|oui|si|sí"
+_NO = "no|n|false|f|✗|✘|☐|❌|nein|non"
 _ENROLLED = "enrolled|enroled|attending|attended|matriculated|committed|deposited"
 _ANSWERS = {
     **dict.fromkeys(_YES.split("|"), True),
     **dict.fromkeys(_NO.split("|"), False),
 }
 _ENROLMENTS = {
-    **_ANSWERS,
     **dict.fromkeys(_ENROLLED.split("|"), True),
     **{f"not {word}": False for word in _ENROLLED.split("|")},
     **dict.fromkeys(("declined", "did not enroll", "did not enrol", "undecided"), False),
@@ -41,11 +40,14 @@ def plain(text: str) -> str:
 
 
 def answer(text: str) -> bool | None:
+    if digit := re.fullmatch(r"([01])(?:[.,]0{0,2}|\.0{4,})?(?:e[+-]?0+)?", plain(text)):
+        return digit[1] == "1"
     return _ANSWERS.get(plain(text))
 
 
 def enrolment(text: str) -> bool | None:
-    return _ENROLMENTS.get(plain(text).rstrip(".!"))
+    text = plain(text).rstrip(".!")
+    return _ENROLMENTS.get(text, answer(text))
 
 
 def _words(text: str) -> str:

@@ -138,7 +138,7 @@ def _tie(cells: Cells, column: Profile) -> Verdict:
         return None
     if column.words & _TIE and not column.words & words("break breaker size"):
         if not clues.is_yes_no(column):
-            return "likely" if column.words <= _TIE else None
+            return "likely" if column.words <= _TIE and not column.is_numeric else None
         return "certain" if column.words <= _TIE | words("is a was winner result") else "likely"
     if not cells.has("loser") or not any(map(outcomes.is_tie_word, column.values[:100])):
         return None

@@ -102,10 +102,7 @@ class Parts:
 
 @dataclass(frozen=True, eq=False)
 class Kind:
-    """`square` names the columns that a square table fills: row name, column name, figure.
-
-    A kind that is `per_pair` states a total for each pair, so a repeated row is not added.
-    """
+    """`square` names the columns that a square table fills: row name, column name, figure."""
 
     name: str
     columns: tuple[Column, ...]
@@ -118,7 +115,6 @@ class Kind:
     reduce: Callable[[pd.DataFrame, Period], Reduction] | None = None
     square: tuple[str, str, str] | None = None
     parts: Parts | None = None
-    per_pair: bool = False
 
 
 def words(text: str) -> frozenset[str]:

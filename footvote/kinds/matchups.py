@@ -131,7 +131,7 @@ MATCHUPS = Kind(
                 "sample_size": "n sample respondents students responses surveysize",
                 "confidence": "confidencelevel conflevel",
             },
-            (clues.year("college_a", "college_b"),),
+            (clues.year("college_a", "college_b"), clues.NO_WEIGHT),
         ),
     ),
     figures={

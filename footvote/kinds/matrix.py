@@ -31,5 +31,4 @@ MATRIX = Kind(
     field=Field("matrix", "alternative", "alternatives", "stay", "flow"),
     name_columns=("name_from", "name_to"),
     reduce=_reduce,
-    per_pair=True,
 )

@@ -14,7 +14,7 @@ _DECISION = words(
 _REJECTION = words("rejected reject rejection denied deny")
 # Decisions on something else, and what the student thought.
 _OTHER = words(
-    "aid scholarship merit loan fafsa visa housing honors honours interview waiver early deposit "
+    "aid scholarship merit loan fafsa visa housing honors honours interview waiver deposit "
     "reason why rank choice preference"
 )
 _MOST_DECISIONS = 40
@@ -24,6 +24,11 @@ _CHANCE = 1e-3
 
 def _enrolled(cells: Cells) -> Mask:
     return np.asarray(cells.profile("enrolled").mapped(decisions.enrolment) == 1)
+
+
+def _headed(column: Profile) -> bool:
+    """`Early decision` says when a student applied."""
+    return bool(column.words & _DECISION) and "early" not in column.words
 
 
 def _leaves_choices(cells: Cells, admitted: Mask) -> bool:
@@ -48,7 +53,7 @@ def _never_enrolled(cells: Cells, column: Profile) -> Verdict:
     enrolled = _enrolled(cells)
     never = np.bincount(column.codes, enrolled) == 0
     telling = never & ((1 - enrolled.mean()) ** np.bincount(column.codes) < _CHANCE)
-    if not (never if column.words & _DECISION else telling).any():
+    if not (never if _headed(column) else telling).any():
         return None
     if not _leaves_choices(cells, ~never[column.codes]):
         return None
@@ -60,13 +65,14 @@ def _decision(cells: Cells, column: Profile) -> Verdict:
     if not column.sample or len(set(column.sample)) > _MOST_DECISIONS or column.words & _OTHER:
         return None
     yes_no = clues.is_yes_no(column)
-    if not (column.words & _DECISION if yes_no else column.share(decisions.meaning) >= 0.5):
+    if not (_headed(column) if yes_no else column.share(decisions.meaning) >= 0.5):
         return _never_enrolled(cells, column)
     admitted = column.mapped(lambda text: decisions.meaning(text) == "admitted") == 1
     verdict = _agrees_with_enrolment(cells, ~admitted & (yes_no | ~column.blank))
     if cells.has("college") and not _leaves_choices(cells, admitted):
-        rejects = any(decisions.meaning(text) == "rejected" for text in column.values)
-        return "likely" if verdict and rejects else None
+        refusals = [t for t in column.values if decisions.meaning(t) not in ("admitted", None)]
+        own = yes_no or all(text.casefold().startswith("withdr") for text in refusals)
+        return "likely" if verdict and not own else None
     # Unknown words beside known ones are refused when the column is read, each with its flag.
     return verdict or (_never_enrolled(cells, column) if not yes_no else None)
 

@@ -44,6 +44,10 @@ def _unplaced(text: str) -> str:
 
 def _list_decisions(cells: Cells, placed: Floats) -> None:
     column = cells.profile("decision")
+    if np.isnan(placed[~column.blank]).sum() * 2 > (~column.blank).sum():
+        cure = "name the right column with --column decision=HEADER, or add --column decision=none"
+        text = f"{cells.label}: if {column.header!r} does not hold admissions decisions, {cure}."
+        cells.notes.append(Note(text, topic="decisions"))
     for value, name in enumerate(("admitted", "rejected", "neither admitted nor rejected")):
         tally = np.bincount(column.codes[placed == value])
         if not len(order := np.argsort(-tally, kind="stable")[: np.count_nonzero(tally)]):

@@ -110,5 +110,4 @@ TRADE = Kind(
     field=Field("trade", "country", "countries", "home share", "export"),
     name_columns=("exporter", "importer"),
     reduce=_reduce,
-    per_pair=True,
 )

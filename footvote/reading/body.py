@@ -113,7 +113,7 @@ def warn_if_cut_off(table: Table, used: set[int], label: str, notes: list[Note])
         return
     lengths = np.asarray(pc.utf8_length(table.columns[last]))
     text = table.columns[last][-1].as_py()
-    if lengths[-1] < lengths[:-1].min() and _FIGURE.fullmatch(text):
+    if lengths[-1] < lengths[:-1].min() and _FIGURE.fullmatch(text) and text[:1] != "-":
         notes.append(
             warning(
                 f"{label} may be cut off: it stops without a line end, and its last cell, "

@@ -10,7 +10,7 @@ _ASIDE = re.compile(
 )
 # The IPEDS Data Center names the survey file in a header: `X (ADM2022)`, or `ADM2022.X`.
 _FILE = r"(?:drv)?(?:adm|ic|hd)((?:19|20)\d\d)(?:_[a-z]+)*"
-_SURVEY = re.compile(rf"\s*\({_FILE}\)$|^{_FILE}\.", re.I)
+_SURVEY = re.compile(rf"\s*[(（]{_FILE}[)）]$|^{_FILE}\.", re.I)
 _WORD = re.compile(r"[A-Z]+(?![a-z])|[A-Z]?[^\W\d_A-Z]+|\d+")
 _LONGEST = 200
 

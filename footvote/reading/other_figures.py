@@ -19,6 +19,8 @@ from rank_math.types import Floats
 _IDS = "id ids unitid opeid ein duns ssn code zip zipcode postcode fips"
 _PERSONAL = "phone telephone tel fax mobile dob birthdate"
 _IDENTIFIERS = frozenset(f"{_IDS} {_PERSONAL}".split())
+# As a whole header, these too.
+_CODES = _IDENTIFIERS | {"sex", "gender", "race"}
 # IPEDS, and those who republish it, write these for missing, not applicable and suppressed.
 MISSING_CODES = (-1, -2, -3)
 
@@ -40,7 +42,7 @@ def other_figures(cells: Cells, also: Mapping[str, str] | None = None) -> "pd.Se
             or key in found
             or profile.key in read
             or profile.words & _IDENTIFIERS
-            or profile.key in _IDENTIFIERS
+            or profile.key in _CODES
         ):
             continue
         if (values := _figures(cells, profile)) is not None:

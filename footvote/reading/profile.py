@@ -100,10 +100,10 @@ class Profile:
 
     @cached_property
     def sampled_numbers(self) -> Floats:
-        """Empty unless the column is, but for slips, one of numbers."""
+        """Empty unless most of the column is numbers. A slip must not hide what it holds."""
         parsed = {text: _number(text) for text in set(self.sample)}
         found = np.array([parsed[text] for text in self.sample], float)
-        return found[~np.isnan(found)] if np.isnan(found).sum() * 4 <= len(found) else found[:0]
+        return found[~np.isnan(found)] if np.isnan(found).sum() * 2 < len(found) else found[:0]
 
     @cached_property
     def numbers(self) -> Floats:

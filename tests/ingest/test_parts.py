@@ -100,3 +100,7 @@ def test_a_bad_part_is_listed_and_not_added():
     parsed = accepted(text, skip_bad_rows=True)
     assert parsed.rows["count"].tolist() == [8]
     assert "Combined rows over: 'region'" in said(parsed)
+
+
+def test_a_total_is_not_added_to_parts_that_spell_a_name_differently():
+    assert values(COUNTS.format("sex") + "ASH,B,3,M\nAsh,B,4,F\nAsh,B,7,Total\n", "count") == [7]

@@ -17,6 +17,7 @@ FRAME = pd.read_csv(io.StringIO(MATRIX), index_col=0)
     "form",
     [
         "from,C,a,B\nA,2,5,3\nB,1,1,8\nC,6,4,\n",
+        ",A,B,C\n,students,students,students\nA,5,3,2\nB,1,8,1\nC,4,0,6\n",
         "A,B,C\nA,5,3,2\nB,1,8,1\nC,4,0,6\n",
         "Flows\n,A,B,C,Total\nA,5,3,2,10\nB,1,8,1,10\nC,4,-,6,10\nTotal,10,11,9,30\n",
         ";A;B;C\nA;0,5;0,3;0,2\nB;0,1;0,8;0,1\nC;0,4;0;0,6\n",

@@ -218,3 +218,15 @@ def test_no_real_file_draws_a_doubt(real):
         for doubt in warnings_of(read(path, gravity, path.name))
     ]
     assert [doubt.split()[:2] for doubt in doubts] == [["stigler.csv", "heads"]]
+
+
+def test_a_slip_does_not_hide_what_a_column_holds():
+    assert "n_games = 'about 90'" in refusal(TALLIES.format("n_games").replace("90", "about 90"))
+    marks = ballots("selected", ["Yes", "n", "Y"], ["no", "true", "?"])
+    assert "selected = '?'" in refusal(marks)
+
+
+def test_counts_have_no_place_for_a_weight():
+    text = "declined,chosen,count,weight\nA,B,3,1.5\n"
+    assert "--column weight=none" in warnings_of(accepted(text))[0]
+    assert not warnings_of(accepted(text, column={"weight": "none"}))

@@ -17,6 +17,20 @@ from tests.reading.test_forms import ADMISSION_FORMS
 
 fuzz = settings(max_examples=int(os.environ.get("FOOTVOTE_FUZZ", 100)))
 SEEDS = [*SAMPLES.values(), CAT, PB, *ADMISSION_FORMS.values(), zipped(a=CAT)]
+SEEDS += [
+    "student,college,x,enrolled,year,wt\n1,A,Admit,1,2025,2\n1,B,Admit,0,2025,2\n1,C,Deny,0,2025,2\n",
+    "user,attending,denied\n1,yes,0\n2,no,1\n",
+    "winner,winner_id,loser,loser_id,n,draw\nN,1,S,2,5,0\nS,2,N,3,4,1\n",
+    "team1,team2,win1,win2\nN,S,3,4\n",
+    "home,away,home_win,away_win,gameday\nN,S,1,0,2020-01-02\n",
+    "home,away,hg,ag,result\nN,S,1,2,-1\n",
+    'voter,candidate,x\n1,"P, Q",1\n2,P,0\n3,Q,1\n',
+    "unitid,sex,admitted,enrolled,x\n1,1,4,2,7\n1,2,5,1,7\n1,99,10,4,7\n2,99,-1,-1,7\n",
+    "declined,chosen,count,sex,x\nA,B,3,M,a\nA,B,4,F,a\nA,B,8,All,a\n",
+    "college_a,college_b,share_a,n,sex\nA,B,0.5,4,M\nA,B,0.5,8,All\n",
+    "citing,cited,year\nA,B,2020\nA,B,2021\n",
+    "country,gdp\nN,5\n",
+]
 SEEDS = [seed.encode() if isinstance(seed, str) else seed for seed in SEEDS]
 PIECES = [*'",;\t\n\r{}[]:%.-0 \0\ufdd0\ufdd1²٣', "1e999", "9" * 400, "null", "\\ud800", "Total"]
 EDITS = st.lists(
@@ -28,7 +42,13 @@ EDITS = st.lists(
     max_size=4,
 )
 OPTIONS = st.sampled_from(
-    [{}, {"skip_bad_rows": True}, {"kind": "attributes"}, {"decimal": "comma", "transpose": True}]
+    [
+        {},
+        {"keep": ["sex", "x"]},
+        {"skip_bad_rows": True},
+        {"kind": "attributes"},
+        {"decimal": "comma", "transpose": True},
+    ]
 )
 JSON = st.recursive(
     st.none()

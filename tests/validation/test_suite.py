@@ -21,10 +21,10 @@ BAD = {
     + "share_a,lower,upper,n,confidence\n,B,.5,,,0,\nA,,.5,,,,\nA,A,-.1,-.2,-.1,,1\n"
     "A,B,.5,.6,.4,,\nA,C,.9,.4,.6,,\n",
     "counts": "declined,chosen,count\n,B,1\nA,,1\nA,A,-1\n",
-    "offers": "student,college,enrolled\n,A,1\n1,,0\n2,A,1\n2,B,1\n3,A,1\n",
+    "offers": "student,college,enrolled,weight\n,A,1,1\n1,,0,1\n2,A,1,1\n2,B,1,1\n3,A,1,-1\n",
     "citations": "citing,cited,count\n,B,1\nA,,-1\n",
     "trade": "exporter,importer,amount,production\n,S,-1,5\nN,,1,-5\n",
-    "games": "team_a,team_b,score_a,score_b\n,S,-1,5\nN,,1,-5\nN,N,1,1\n",
+    "games": "team_a,team_b,score_a,score_b,count,weight\n,S,-1,5,-1,1\nN,,1,-5,2.5,1\nN,N,1,1,1,-1\n",
 }
 
 
