@@ -1,6 +1,6 @@
 """The command that ranks once."""
 
-from typing import Annotated, Any, Literal, TypeAlias
+from typing import Annotated, Any, Literal, TypeAlias, get_args
 
 import typer
 
@@ -32,7 +32,12 @@ def register(app: typer.Typer) -> None:
 def rank(
     files: Annotated[list[str], typer.Argument(metavar="FILE...", help="Files, folders or URLs.")],
     *,
-    show: Annotated[TableName, typer.Option(help="The table to print.")] = "rankings",
+    show: Annotated[
+        TableName,
+        typer.Option(
+            metavar="TABLE", help=f"The table to print: {', '.join(get_args(TableName))}."
+        ),
+    ] = "rankings",
     append: Annotated[
         bool, typer.Option("--append", help="The files add up, as a survey's yearly files do.")
     ] = False,

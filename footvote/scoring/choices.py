@@ -119,7 +119,9 @@ def _students(
     notes = []
     if undecided := int((choice < 0).sum()):
         count = plural(undecided, "student")
-        notes.append(Note(f"Left out as undecided: {count} who enrolled nowhere."))
+        notes.append(
+            Note(f"Left out as undecided: {count} who enrolled nowhere.", topic="undecided")
+        )
     if np.ptp(weight) > 1e-9:
         notes.append(
             Note(

@@ -63,7 +63,9 @@ def why_unrankable(error: Unrankable, reduction: Reduction, reasons: Reasons, fi
         cause = f"no two {field.many} have each won from the other, directly or through others."
         cause += "" if centre else " Add data in which wins go both ways."
     lines = [f"The data cannot be ranked: {cause}{centre}"]
-    lines += [note.text for note in reduction.notes if note.level == "warning"]
+    # Whatever took choices away may be the cause.
+    telling = ("undecided", "period")
+    lines += [n.text for n in reduction.notes if n.level == "warning" or n.topic in telling]
     left_out = [(n, d) for n, (reason, d) in sorted(reasons.items()) if reason != "not_listed"]
     lines += [f"  {name}: {detail}" for name, detail in left_out[:_LISTED]]
     if len(left_out) > _LISTED:

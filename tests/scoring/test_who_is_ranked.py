@@ -11,7 +11,7 @@ from footvote.core.settings import Settings
 from footvote.ingest import samples
 from footvote.scoring.audit import AuditError, audit, require_sound
 from footvote.scoring.stages import compute
-from tests.scoring.surveys import CORE, admissions, counts, reasons
+from tests.scoring.surveys import CORE, admissions, counts, offers, reasons
 from tests.support import rank, said, scores, write
 
 
@@ -63,6 +63,7 @@ def test_one_win_and_one_loss_gives_a_finite_interval_and_the_thin_flag():
     [
         ((admissions("A"), counts("AB5 BA5")), "fewer than two colleges"),
         ((admissions("AB"), counts("AB5")), "each won from the other"),
+        ((admissions("ABCDEF"), offers(9).assign(enrolled="no")), "undecided: 9 students"),
         ((admissions("AB"),), "no preference data"),
         ((counts("AB5 BA5"),), "no admissions data"),
     ],
