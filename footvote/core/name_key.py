@@ -9,6 +9,7 @@ _PLAIN = str.maketrans("øłđħıŧ", "oldhit")
 # Apostrophes that Unicode files under letters or symbols.
 _APOSTROPHES = str.maketrans("ʻʼ`´", "''''")
 _END_OF_ALPHABETS = 0x0400
+_BETWEEN_DIGITS = re.compile(r"(?<=\d) +(?=\d)")
 
 
 @lru_cache(maxsize=1 << 17)
@@ -18,6 +19,12 @@ def name_key(name: str) -> str:
     What tells names apart is kept: a break between digits (1.3B and 13B), symbols (C, C++ and
     C#), and the marks of scripts in which they make a different letter.
     """
+    spaced = name.translate(_ASCII) if name.isascii() else _spaced(name)
+    return _BETWEEN_DIGITS.sub(".", spaced).replace(" ", "") or name.strip()
+
+
+def _spaced(name: str) -> str:
+    """In lower case and without accents, with a space for each character that does not count."""
     kept: list[str] = []
     text = unicodedata.normalize("NFKD", name.translate(_APOSTROPHES)).casefold()
     for character in text.translate(_PLAIN):
@@ -29,5 +36,8 @@ def name_key(name: str) -> str:
             kept.append(character)
         elif category != "Cf":
             kept.append(" ")
-    key = re.sub(r"(?<=\d) +(?=\d)", ".", "".join(kept)).replace(" ", "")
-    return key or name.strip()
+    return "".join(kept)
+
+
+# The same for plain text, which is most of a directory's thousands of names, in one step.
+_ASCII = {code: _spaced(chr(code)) for code in range(128)}

@@ -4,10 +4,13 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 
 from footvote.ingest.snapshot import Loaded
 from footvote.kinds.tables import snapshot_table
 from rank_math.types import Ints
+
+_BLOCK = 1 << 16
 
 
 def stacked(snapshots: Sequence[Loaded]) -> pd.DataFrame:
@@ -17,15 +20,27 @@ def stacked(snapshots: Sequence[Loaded]) -> pd.DataFrame:
     for loaded in snapshots:
         # Matchups also have the counts that were recovered from them.
         more = loaded.rows.drop(columns=table.names, errors="ignore").reset_index(drop=True)
-        frames.append(table.frame(loaded.rows).join(more))
+        frames.append(table.frame(loaded.rows).assign(**{name: more[name] for name in more}))
     numbers = np.array([loaded.snapshot.snapshot for loaded in snapshots], np.int32)
-    rows = pd.concat(frames, ignore_index=True)
+    rows = pd.concat(frames, ignore_index=True) if len(frames) > 1 else frames[0]
     return rows.assign(snapshot=np.repeat(numbers, [len(frame) for frame in frames]))
 
 
 def texts_at(texts: Sequence[str | None], positions: Ints) -> "pd.Series[str]":
     """A column of text. A position of -1 gives NULL."""
+    if len(positions) > _BLOCK and positions.min() == positions.max():
+        # One text throughout, such as a file's name, needs the memory of a single block.
+        block = pa.array(texts_at(texts, positions[:_BLOCK]))
+        blocks = pa.chunked_array([block] * -(-len(positions) // _BLOCK))
+        return pd.Series(pd.array(blocks[: len(positions)], dtype="str"))
     return pd.Series(pd.array(texts, dtype="str").take(positions, allow_fill=True))
+
+
+def taken(column: pd.Series, positions: Ints) -> pd.Series:
+    """The cells at some positions. A column of NULLs shares its memory with the result."""
+    if column.isna().all():
+        return column.iloc[: len(positions)].reset_index(drop=True)
+    return pd.Series(column.array.take(positions), copy=False)
 
 
 def renamed(column: "pd.Series[str]", names: Mapping[str, str]) -> "pd.Series[str]":

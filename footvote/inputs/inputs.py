@@ -13,7 +13,6 @@ from footvote.core.errors import UsageError
 from footvote.core.method import METHOD
 from footvote.core.name_key import name_key
 from footvote.core.notes import Note
-from footvote.core.settings import Settings
 from footvote.inputs.digest import digests
 from footvote.inputs.names.suggest import did_you_mean
 from footvote.kinds import KINDS, Field
@@ -76,11 +75,10 @@ class Inputs:
             raise UsageError(f"There is no {self.field.one} named {spelling!r}.{hint}")
         return str(found)
 
-    def fingerprint(self, settings: Mapping[str, Any] | Settings, method: int = METHOD) -> str:
+    def fingerprint(self, settings: Mapping[str, Any], method: int = METHOD) -> str:
         """The same for the same figures, whichever files brought them and in whatever order.
 
         `settings` are plain, as a version records them, so a setting added later changes nothing.
         """
-        plain = settings.plain() if isinstance(settings, Settings) else dict(settings)
-        everything = json.dumps([method, plain, digests(self.tables)], sort_keys=True)
+        everything = json.dumps([method, dict(settings), digests(self.tables)], sort_keys=True)
         return hashlib.sha256(everything.encode()).hexdigest()

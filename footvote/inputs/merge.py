@@ -5,6 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 
 import pandas as pd
+import pyarrow as pa
 
 from footvote.core.database import connect, identifier
 from footvote.core.method import METHOD
@@ -34,6 +35,8 @@ def merge(snapshots: Sequence[Loaded], method: int = METHOD) -> Inputs:
     """
     refuse_mixed_fields([loaded.snapshot for loaded in snapshots])
     merged = _merge(snapshots, method >= _FOLLOWS_CHANGES)
+    # Arrow would keep what the merge has freed, where the NumPy arrays that follow cannot use it.
+    pa.default_memory_pool().release_unused()
     notes = (*merged.notes, *overlap_notes([loaded.snapshot for loaded in snapshots], merged))
     used = [loaded for loaded in snapshots if loaded.snapshot.snapshot in merged.snapshots]
     if len(used) < len(snapshots):

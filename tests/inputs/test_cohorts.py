@@ -148,3 +148,9 @@ def test_the_fingerprint_sees_figures_and_not_files_or_empty_columns():
         inputs.fingerprint({"seed": 1}, method=1),
     ]
     assert fingerprint not in others
+
+
+def test_the_fingerprint_of_stored_versions_stays_the_same():
+    # If a library changes this, `verify` fails on every version of the current method.
+    games = file("games", "team_a,team_b,share_a,date Zoë,Lou,0.5,2020-01-02 Lou,Zoë,1,")
+    assert merged(games).fingerprint({"seed": 1}, method=2)[:16] == "348fd5b14512c591"

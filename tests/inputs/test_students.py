@@ -145,3 +145,13 @@ def test_reused_ids_tell_a_correction_from_another_student(newer, columns, expec
     first = offers("1,A,yes 1,B,no 2,A,yes")
     after = merged(first, offers(newer, columns, day=2))
     assert reused_ids(merged(first)["offers"], after["offers"]) == expected
+
+
+def test_a_survey_of_several_blocks_comes_through_whole(monkeypatch):
+    expected = merged(cohort("B", students=4))
+    fingerprint = expected.fingerprint({})
+    monkeypatch.setattr("footvote.inputs.frames._BLOCK", 3)
+    monkeypatch.setattr("footvote.inputs.digest._BLOCK", 3)
+    found = merged(cohort("B", students=4))
+    assert found["offers"].equals(expected["offers"])
+    assert found.fingerprint({}) == fingerprint

@@ -31,15 +31,17 @@ class Register:
     ) -> None:
         self._aliases = {name_key(row["alias"]): row for row in aliases.to_dict("records")}
         self._spelling: dict[str, str] = {}
-        self._place: dict[str, str] = {}
+        self._places: dict[str, list[object]] = {}
         self._listed: dict[str, set[str]] = defaultdict(set)
         self._former: dict[str, set[str]] = defaultdict(set)
         self._admitting: dict[str, set[str]] = defaultdict(set)
         self._with_admissions: set[str] = set()
         self.notes: list[Note] = []
-        for id_, name, *place in directory[["id", "name", "city", "state"]].to_numpy(object):
+        for id_, name, *place in (
+            directory[["id", "name", "city", "state"]].to_numpy(object).tolist()
+        ):
             self._spelling[_BY_ID + id_] = name
-            self._place[_BY_ID + id_] = ", ".join(p for p in place if isinstance(p, str))
+            self._places[_BY_ID + id_] = place
             self._listed[name_key(name)].add(_BY_ID + id_)
         for id_, name in former[["id", "name"]].to_numpy(object):
             self._former[name_key(name)].add(_BY_ID + id_)
@@ -140,15 +142,18 @@ class Register:
         names = {}
         for entity, name in spelling.items():
             if uses[name_key(name)] > 1 and (id_ := id_of(entity)) is not None:
-                name += f" ({', '.join(filter(None, [self._place.get(entity), id_]))})"
+                name += f" ({', '.join(filter(None, [self._place(entity), id_]))})"
             names[entity] = name
         return names
 
     def describe(self, entity: str) -> str:
-        id_, place = id_of(entity), self._place.get(entity)
+        id_, place = id_of(entity), self._place(entity)
         if id_ is None:
             return "the admissions row without an id"
         return f"{id_} ({place})" if place else id_
+
+    def _place(self, entity: str) -> str:
+        return ", ".join(part for part in self._places.get(entity, ()) if isinstance(part, str))
 
     def _follow(self, spelling: str) -> str:
         seen = [name_key(spelling)]

@@ -8,11 +8,13 @@ import pandas as pd
 
 from footvote.core.notes import Note
 from footvote.ingest.snapshot import Snapshot
-from footvote.inputs.frames import texts_at
+from footvote.inputs.frames import taken, texts_at
 from footvote.inputs.offers import doubts, winners
 from footvote.inputs.offers.coded import Coded, coded
 from footvote.inputs.settle import repeat_notes
 from rank_math.types import Ints, Mask
+
+_AS_GIVEN = ("student", "enrolled", "year", "weight", "snapshot", "line")
 
 
 def merge_offers(
@@ -41,19 +43,18 @@ def merge_offers(
 
     def table(chosen: Ints) -> pd.DataFrame:
         file = offers.file[chosen]
-        found = {
-            c: offers.rows[c].array.take(chosen) for c in ("student", "enrolled", "year", "line")
-        }
-        batch = offers.batches[file]
+        found = {c: taken(offers.rows[c], chosen) for c in _AS_GIVEN}
+        # Zeros that are never written to take no memory.
+        batch = offers.batches[file] if offers.batches.any() else np.zeros(len(file), np.int64)
+        if weights is not None:
+            found["weight"] = pd.Series(weights[offers.student[chosen]])
         return pd.DataFrame(
             {
                 **found,
                 "college": texts_at(shown, offers.college[chosen]),
-                "weight": np.nan if weights is None else weights[offers.student[chosen]],
-                "extras": extras.array.take(chosen),
+                "extras": taken(extras, chosen),
                 "batch": pd.arrays.IntegerArray(batch, batch == 0),
                 "source": texts_at([s.source for s in snapshots], file),
-                "snapshot": np.array([s.snapshot for s in snapshots])[file],
                 "file": texts_at([s.file for s in snapshots], file),
             },
             copy=False,
