@@ -27,7 +27,9 @@ def measure(colleges, students, draws, by_student):
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--draws", type=int, default=2_000)
-    draws = parser.parse_args().draws
+    parser.add_argument("--long-draws", type=int, default=20_000, help="for the 30,000 colleges")
+    given = parser.parse_args()
+    draws = given.draws
     met = []
     for by_student in (False, True):
         print("From offers" if by_student else "From counts", flush=True)
@@ -35,9 +37,8 @@ def main():
         met.append(verdict("  time at ten times the students", many[0] / few[0], at_most=10))
         met.append(verdict("  memory at ten times the students", many[1] / few[1], at_most=10))
     print("A long, sparse list", flush=True)
-    memory = alone(measure, 30_000, 500_000, draws, True)[1]
-    # One dense 30,000-by-30,000 matrix takes 3.6 GB even in single precision.
-    met.append(verdict("  peak memory", memory, at_most=3.6, unit=" GB"))
+    memory = alone(measure, 30_000, 500_000, given.long_draws, True)[1]
+    met.append(verdict("  peak memory", memory, at_most=1.5, unit=" GB"))
     return not all(met)
 
 

@@ -26,5 +26,5 @@ def overall_effect(evidence: Evidence) -> float:
     """d of counts and records together, each in proportion to its wins."""
     if (records := evidence.records) is None:
         return evidence.design_effect
-    wins = [evidence.counts.sum(), records.amount @ records.copies[records.record]]
+    wins = [float(evidence.counts.sum()), float(records.amount @ records.copies[records.record])]
     return float(np.average([evidence.design_effect, measured_effect(records)], weights=wins))

@@ -5,18 +5,17 @@ A pair's own chance is Beta about that, with α + β = κ.
 """
 
 from collections.abc import Mapping
-from dataclasses import dataclass
 
 import numpy as np
 from scipy import linalg
 from scipy.linalg import lapack
 from scipy.optimize import brentq, minimize_scalar
-from scipy.sparse import csr_array, triu
 from scipy.sparse.linalg import LinearOperator, cg
 from scipy.special import expit, gammaln
 
+from rank_math.pairs import Pairs
 from rank_math.threads import serial_blas
-from rank_math.types import Floats, Index, MethodError, Regression, Sparse
+from rank_math.types import Floats, MethodError, Regression, Sparse
 
 LEAST_VARIANCE, MOST_VARIANCE = 0.01, 1e4
 MOST_KAPPA = 1_000.0
@@ -27,34 +26,6 @@ COLLINEAR = 1e-6
 _STEPS = 100
 # A Newton step is cut to this many log units: far from the optimum it overshoots wildly.
 _LONGEST_STEP = 3.0
-
-
-@dataclass(frozen=True)
-class Pairs:
-    """Each pair that met, once: `b` was chosen over `a` `won` times, and `a` over `b` `lost`."""
-
-    n: int
-    a: Index
-    b: Index
-    won: Floats
-    lost: Floats
-
-    @classmethod
-    def of(cls, counts: Sparse) -> "Pairs":
-        # As the two parts of a complex number, both directions come out in the same order.
-        both = csr_array(triu(counts + 1j * counts.T, k=1, format="csr"))
-        both.eliminate_zeros()
-        a, b = (end.astype(np.int32) for end in both.tocoo().coords)
-        return cls(counts.shape[0], a, b, both.data.real.copy(), both.data.imag.copy())
-
-    def lead(self, strength: Floats) -> Floats:
-        """The log odds that `b` is chosen."""
-        return strength[self.b] - strength[self.a]
-
-    def matrix(self, values: Floats) -> Sparse:
-        """One value per pair, above the diagonal."""
-        starts = np.searchsorted(self.a, np.arange(self.n + 1, dtype=np.int32)).astype(np.int32)
-        return csr_array((values, self.b, starts), (self.n, self.n))
 
 
 @serial_blas()
@@ -73,10 +44,14 @@ def fit(pairs: Pairs, covariates: Mapping[str, Floats]) -> Regression:
 
 
 @serial_blas()
-def covariance_root(pairs: Pairs, covariates: Mapping[str, Floats], fitted: Regression) -> Floats:
-    """The upper triangular U for which UUᵀ = H⁻¹, the covariance of θ."""
-    basis = _design(covariates, pairs.n)[0]
-    return _root(_curvature(pairs, fitted.strength)[0], basis, fitted.tau**2)
+def errors(
+    pairs: Pairs, covariates: Mapping[str, Floats], fitted: Regression
+) -> tuple[Floats, Floats]:
+    """How θ may be off: the upper triangular U for which UUᵀ = H⁻¹, its covariance; and H⁻¹Rθ / τ²,
+    which is how far the prior has pulled it towards Xβ."""
+    basis, variance = _design(covariates, pairs.n)[0], fitted.tau**2
+    root = _root(_curvature(pairs, fitted.strength)[0], basis, variance)
+    return root, root @ (_residual(basis, fitted.strength) @ root) / variance
 
 
 def _design(covariates: Mapping[str, Floats], n: int) -> tuple[Floats, Floats]:

@@ -27,6 +27,11 @@ class MethodError(ValueError):
     """The method cannot do this with this data. The message says why, and what would work."""
 
 
+def sums(owner: Ints | Index, values: Columns, length: int = 0) -> Floats:
+    """The total of each owner's values."""
+    return np.bincount(owner, values, length).astype(float, copy=False)
+
+
 @dataclass(frozen=True)
 class Records:
     """Observations that feed several cells at once: a student, a game, a ballot.

@@ -56,7 +56,9 @@ def effects(sample: Sample, chain: Chain, nu: Floats) -> tuple[Sparse, Sparse, l
 
     factors = []
     if sample.clustering.any():
-        columns = csr_array((sample.own.mean, np.arange(cells), sample.links.starts), (n, cells))
+        columns: Sparse = csr_array(
+            (sample.own.mean, np.arange(cells), sample.links.starts), (n, cells)
+        )
         factors.append(Factors(columns @ imbalance, columns @ own, sample.clustering))
     to_stayed, to_left = spare(0, sample.stayed), spare(1, sample.left)
     if sample.stay_model != "binomial":

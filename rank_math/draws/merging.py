@@ -79,7 +79,7 @@ def lost_variance(sample: Sample, resampler: Resampler, chain: Chain, tuning: Tu
     noise = random.gamma(merged.shape)
     noise /= merged.shape[:, None]
     shares = (merged.share, np.arange(len(noise), dtype=np.int32), links.first)
-    scale = point.cells / (csr_array(shares, (links.cells, len(noise))) @ noise)
+    scale = point.cells / np.asarray(csr_array(shares, (links.cells, len(noise))) @ noise)
     cell = np.repeat(np.arange(links.cells, dtype=np.int32), np.diff(links.first))
     for block in blocks(len(noise), LANES):
         noise[block] *= scale[cell[block]]
@@ -99,7 +99,7 @@ def _alike(flow: Sparse) -> Index:
     random = np.random.default_rng(0)
     places = random.standard_normal((flow.shape[0], 16))
     for _ in range(3):
-        places = flow @ places
+        places = np.asarray(flow @ places)
     centres = places[random.choice(len(places), min(GROUPS, len(places)), replace=False)]
     for _ in range(10):
         nearest = np.argmin(np.sum(centres**2, axis=1) - 2 * places @ centres.T, axis=1)

@@ -88,8 +88,10 @@ def prepare(
     estimator, scores = ESTIMATORS[chain.estimator], solution.scores
     sample = lay_out(evidence, chain) if resampler else estimator.sample(evidence, chain, method)
     held = np.full((sample.n, 2), np.inf)
-    if resampler is None and method != "beta" and chain.estimator == "paper":
-        held = support(sample, chain, scores)
+    # Ballots and the other estimators cover without widening, and beta is kept as printed.
+    paper = resampler is None and chain.estimator == "paper"
+    if paper and method != "beta" and evidence.stay_model != "ballots":
+        held = support(sample, chain, scores, evidence.design_effect)
     plan = partial(Plan, method, draws, seed, scores, held)
     if method == "analytic":
         return plan(linearize(sample, chain, solution), WIDTH)

@@ -32,8 +32,8 @@ class TunedGenerator:
         if shapes.ndim == 2:
             variates.fill_by_lane(self.state, aligned(shapes), out)
             return out
-        shapes = np.ascontiguousarray(shapes, dtype=float)
-        variates.fill(self.state, (shapes, shapes, _NO_CLUSTERS), _NO_MULTIPLIERS, out, 0, len(out))
+        each: Floats = np.ascontiguousarray(shapes, dtype=float)
+        variates.fill(self.state, (each, each, _NO_CLUSTERS), _NO_MULTIPLIERS, out, 0, len(out))
         return out
 
     def normal(self, rows: int) -> Columns:
@@ -57,7 +57,7 @@ class TunedGenerator:
         out, ones = rows(2, links.n)
         ones += 1
         kernel.add_rows(graph(links), aligned(cells), ones, out)
-        return out.astype(float)
+        return np.asarray(out, float)
 
 
 class Tuned:

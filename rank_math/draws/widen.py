@@ -18,14 +18,15 @@ TAIL = (1 - LEVEL) / 2
 SPARE = 3
 
 
-def support(sample: Sample, chain: Chain, scores: Floats) -> Floats:
+def support(sample: Sample, chain: Chain, scores: Floats, design_effect: float) -> Floats:
     """Two columns: the observations that carry the bottom of each interval, and its top."""
     losses = sample.left
     if sample.stay_model == "games":
-        losses = _effective(sample, sample.source, np.ones(len(sample.source)))
+        losses = _effective(sample, sample.source, np.ones(len(sample.source)), 1.0)
         losses += 0 if sample.leaked is None else sample.leaked.shape
     flow = (scores * chain.leave)[sample.source] * sample.values(chain.flow)
-    both = np.column_stack([losses, _effective(sample, sample.target(), flow / sample.totals())])
+    wins = _effective(sample, sample.target(), flow / sample.totals(), design_effect)
+    both = np.column_stack([losses, wins])
     # Rounded, so that the last bits of another processor's solve cannot move an interval.
     return np.asarray(np.round(np.minimum(both, 1e6), 1))
 
@@ -35,13 +36,13 @@ def reach(observations: Floats, tail: float = TAIL) -> Floats:
     return np.asarray(stdtrit(observations + SPARE, 1 - tail))
 
 
-def _effective(sample: Sample, owner: Index, worth: Floats) -> Floats:
+def _effective(sample: Sample, owner: Index, worth: Floats, design_effect: float) -> Floats:
     """Kish's effective number of each owner's observations, given what a unit of each cell is
     worth. They count for less when a few of them bring most of the total."""
     n, s = sample.n, sample.shared
     total = np.bincount(owner, worth * sample.totals(), n)
     share = worth / np.maximum(total, np.finfo(float).tiny)[owner]
-    squares = np.bincount(owner, share * (share * sample.own.variance), n)
+    squares = design_effect * np.bincount(owner, share * (share * sample.own.variance), n)
     # An owner's half observations count together, as one.
     guessed = np.bincount(
         owner[sample.backflow_cell], share[sample.backflow_cell] * sample.backflow, n

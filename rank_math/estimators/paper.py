@@ -15,7 +15,7 @@ from rank_math.resampling.batch import multipliers, pairs, redraw, scale_for_siz
 from rank_math.resampling.links import Links
 from rank_math.resampling.sample import Classes, lay_out
 from rank_math.scaling import scale
-from rank_math.types import Chain, Columns, Evidence, Floats, MethodError, Sparse
+from rank_math.types import Chain, Columns, Evidence, Floats, MethodError, Sparse, sums
 
 
 def estimate(evidence: Evidence, scaling: Scaling, flows: "Sparse | None" = None) -> Chain:
@@ -78,10 +78,8 @@ def resampler(evidence: Evidence, chain: Chain, method: Intervals) -> Callable[[
         links = sample.links
         # The losses in merged cells are drawn with `elsewhere`.
         counted = links if sample.merged is None else links.only(~sample.merged.cells)
-        backflow = np.bincount(
-            links.source[links.first[sample.backflow_cell]], sample.backflow, sample.n
-        )
-        return partial(_draw, sample, counted, backflow[:, None].astype(float), method == "beta")
+        backflow = sums(links.source[links.first[sample.backflow_cell]], sample.backflow, sample.n)
+        return partial(_draw, sample, counted, backflow[:, None], method == "beta")
 
     return bind
 
@@ -90,7 +88,7 @@ def _draw(sample: Sample, counted: Links, backflow: Floats, beta: bool, random: 
     cells, recorded = random.cells(sample, multipliers(random, sample.clustering))
     if beta:
         _fix_pair_totals(sample, cells)
-    size = None if sample.size is None else sample.size[:, None]
+    size: Columns | None = None if sample.size is None else sample.size[:, None]
     enrolled = recorded
     if sample.classes is not None:
         enrolled, size = _classes(sample.classes, size, cells, recorded, random)
@@ -114,7 +112,7 @@ def _draw(sample: Sample, counted: Links, backflow: Floats, beta: bool, random: 
 
 
 def _classes(
-    classes: Classes, size: Floats | None, cells: Columns, recorded: Columns, random: Generator
+    classes: Classes, size: Columns | None, cells: Columns, recorded: Columns, random: Generator
 ) -> tuple[Columns, Columns | None]:
     """The respondents enrolled at each college, under the weights of `cells`; and the sizes."""
     enrolled = recorded + redraw(random, classes.unrecorded)

@@ -9,13 +9,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.sparse import csr_array
 from scipy.special import expit
 
 from rank_math import design, regression
 from rank_math.choices import Intervals, Scaling
 from rank_math.estimators import paper
-from rank_math.regression import Pairs
+from rank_math.pairs import Pairs
 from rank_math.resampling import Batch, Generator, Resampler, Sample
 from rank_math.resampling.batch import blocks, multipliers, redraw, scale_for_size
 from rank_math.resampling.coupling import Coupling
@@ -67,11 +66,7 @@ def _beta_shapes(
 def _smoothed(pairs: Pairs, fitted: Regression) -> Sparse:
     met = pairs.won + pairs.lost
     sides = _beta_shapes(pairs.lead(fitted.strength), pairs.won, pairs.lost, fitted.kappa)
-    return _both_ways(pairs, *(side * (met / (met + fitted.kappa)) for side in sides))
-
-
-def _both_ways(pairs: Pairs, to_b: Columns, to_a: Columns) -> Sparse:
-    return csr_array(pairs.matrix(to_b.astype(float)) + pairs.matrix(to_a.astype(float)).T)
+    return pairs.both_ways(*(side * (met / (met + fitted.kappa)) for side in sides))
 
 
 def sample(evidence: Evidence, chain: Chain, method: Intervals) -> Sample:
@@ -86,7 +81,7 @@ def sample(evidence: Evidence, chain: Chain, method: Intervals) -> Sample:
     cells = lay_out(replace(evidence, counts=smoothed, records=None, backflow=None), chain)
     # The mean and variance of M* s*, which is all that a merged cell keeps of it.
     mean = cells.own.mean
-    met = cells.values(_both_ways(pairs, *[pairs.won + pairs.lost] * 2))
+    met = cells.values(pairs.both_ways(*[pairs.won + pairs.lost] * 2))
     share = mean / met
     variance = mean * (share + (met + 1) * (1 - share) / (met + kappa + 1))
 
@@ -110,18 +105,15 @@ def resampler(evidence: Evidence, chain: Chain, method: Intervals) -> Callable[[
     fitted, counts = chain.regression, evidence.with_backflow()
     assert fitted is not None
     pairs = Pairs.of(counts)
-    root = regression.covariance_root(pairs, evidence.covariates, fitted)
+    root, shrinkage = regression.errors(pairs, evidence.covariates, fitted)
     panels = [
         root[k : k + PANEL, k:].astype(np.float32, order="C") for k in range(0, pairs.n, PANEL)
     ]
-    stayed, left, losses = (
-        weighted(evidence, total) if surveyed else Amounts(total.astype(float), np.ones(evidence.n))
-        for total, surveyed in (
-            (evidence.stayed, evidence.stay_model == "surveyed"),
-            (evidence.left, evidence.stay_model == "surveyed"),
-            (counts.sum(axis=1), True),
-        )
+    stayed, left = (
+        weighted(evidence, total) if evidence.stay_model == "surveyed" else Amounts.of(total, total)
+        for total in (evidence.stayed, evidence.left)
     )
+    losses = weighted(evidence, counts.sum(axis=1))
 
     def bind(sample: Sample) -> Resampler:
         coupling = None if sample.merged is None else _coupling(sample, pairs, fitted)
@@ -130,6 +122,7 @@ def resampler(evidence: Evidence, chain: Chain, method: Intervals) -> Callable[[
             replace(sample, own=replace(sample.own, shape=shapes)),
             fitted,
             panels,
+            shrinkage.astype(np.float32)[:, None],
             *_single_pairs(sample, pairs),
             coupling,
             stayed,
@@ -144,10 +137,10 @@ def _coupling(sample: Sample, pairs: Pairs, fitted: Regression) -> Coupling:
     lead, kappa, met = pairs.lead(fitted.strength), fitted.kappa, pairs.won + pairs.lost
     sides = _beta_shapes(lead, pairs.won, pairs.lost, kappa)
     moved = kappa * expit(lead) * expit(-lead)
-    slope = _both_ways(pairs, *(moved / side for side in sides))
+    slope = pairs.both_ways(*(moved / side for side in sides))
     # The two sides share M*, and split s* between them.
     covariance = kappa / (met * (met + kappa + 1))
-    return Coupling.of(sample, slope, _both_ways(pairs, covariance, covariance))
+    return Coupling.of(sample, slope, pairs.both_ways(covariance, covariance))
 
 
 def _single_pairs(sample: Sample, pairs: Pairs) -> tuple[Pairs, Index, Index]:
@@ -162,8 +155,7 @@ def _single_pairs(sample: Sample, pairs: Pairs) -> tuple[Pairs, Index, Index]:
     used, place = np.unique(keys.searchsorted(wanted), return_inverse=True)
     cell = np.full((2, len(used)), -1, np.int32)
     cell[(source > target).astype(int), place] = single
-    kept = Pairs(pairs.n, pairs.a[used], pairs.b[used], pairs.won[used], pairs.lost[used])
-    return kept, cell[0], cell[1]
+    return pairs[used], cell[0], cell[1]
 
 
 @dataclass(frozen=True)
@@ -171,6 +163,7 @@ class _Draws:
     sample: Sample
     fitted: Regression
     panels: list[NDArray[np.float32]]  # the root of θ's covariance, from the diagonal on
+    shrinkage: NDArray[np.float32]
     pairs: Pairs
     to_b: Index
     to_a: Index
@@ -180,22 +173,26 @@ class _Draws:
     losses: Amounts
 
     def __call__(self, random: Generator) -> Batch:
-        sample, pairs = self.sample, self.pairs
+        sample = self.sample
         noise = random.normal(sample.n)
         shift = np.concatenate([panel @ noise[-panel.shape[1] :] for panel in self.panels])
+        # The prior compresses the whole scale of θ, by an amount that thin data hardly shows and
+        # that its covariance leaves out. So each draw undoes a random multiple of the estimate.
+        shift += self.shrinkage * random.gamma(np.ones(1))
         strength = shift + self.fitted.strength[:, None].astype(shift.dtype)
         clustered = multipliers(random, sample.clustering).astype(shift.dtype)
         cells = random.cells(sample, np.ones_like(clustered))[0]
+        for block in blocks(len(self.to_a), cells.shape[1]):
+            pairs = self.pairs[block]
+            won, lost = (count[:, None].astype(shift.dtype) for count in (pairs.won, pairs.lost))
+            shapes = _beta_shapes(pairs.lead(strength), won, lost, self.fitted.kappa)
+            for_b, for_a = (random.gamma(shape) for shape in shapes)
+            unit = random.gamma(pairs.won + pairs.lost) / (for_b + for_a)
+            sides = (self.to_b[block], for_b, pairs.b), (self.to_a[block], for_a, pairs.a)
+            for cell, side, target in sides:
+                cells[cell[cell >= 0]] = (side * unit * clustered[target])[cell >= 0]
         if self.coupling is not None:
             self.coupling.apply(cells, shift, clustered)
-        for block in blocks(len(pairs.a), cells.shape[1]):
-            a, b, won, lost = (x[block] for x in (pairs.a, pairs.b, pairs.won, pairs.lost))
-            seen = (count[:, None].astype(shift.dtype) for count in (won, lost))
-            shapes = _beta_shapes(strength[b] - strength[a], *seen, self.fitted.kappa)
-            for_b, for_a = (random.gamma(shape) for shape in shapes)
-            unit = random.gamma(won + lost).astype(shift.dtype) / (for_b + for_a)
-            for cell, side, target in ((self.to_b[block], for_b, b), (self.to_a[block], for_a, a)):
-                cells[cell[cell >= 0]] = (side * unit * clustered[target])[cell >= 0]
 
         stayed, left = redraw(random, self.stayed), redraw(random, self.left)
         kept = None

@@ -3,11 +3,10 @@
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy.sparse import csr_array
 
 from rank_math.resampling.sample import Sample
-from rank_math.types import Columns, Index, Ints, Sparse
+from rank_math.types import Columns, Index, Ints, Sparse, sums
 
 
 @dataclass(frozen=True)
@@ -21,8 +20,13 @@ class Coupling:
     cell: Ints
     target: Index
     group: Index
-    slope: NDArray[np.float32]
+    slope: Columns
     group_mean: Sparse
+    # The cells that are not merged, their sources, and each row's mean slope where it is merged.
+    single: Ints
+    source: Index
+    row_group: Index
+    row_slope: Columns
     # A route is a group of sources and a group of targets.
     route: Index
     route_flow: Sparse  # from the cells, to each route's flow over its mean
@@ -37,14 +41,18 @@ class Coupling:
         cell, groups = np.flatnonzero(merged.cells), int(merged.group.max()) + 1
         target, group = sample.target()[cell], merged.group[links.source[links.first[cell]]]
         slopes = merged.share * sample.values(slope)
-        weight = np.bincount(links.source, slopes, n) + 1e-30
-        weight /= np.bincount(merged.group, weight)[merged.group]
+        weight = sums(links.source, slopes, n) + 1e-30
+        weight /= sums(merged.group, weight)[merged.group]
+        flow = np.repeat(merged.flow * merged.cells, np.diff(links.first))
+        row_slope = sums(links.source, flow * slopes, n)
+        row_slope /= sums(links.source, flow * merged.share, n) + 1e-300
+        single = np.flatnonzero(~merged.cells)
 
         route, routes = group * np.int32(groups) + merged.group[target], groups**2
-        total = np.bincount(route, merged.flow[cell], routes)
+        total = sums(route, merged.flow[cell], routes)
         share = np.zeros(links.cells)
         share[cell] = merged.flow[cell] / total[route]
-        variance = np.bincount(route, share[cell] ** 2 / sample.own.shape[cell], routes)
+        variance = sums(route, share[cell] ** 2 / sample.own.shape[cell], routes)
         by_link = np.repeat(share, np.diff(links.first)) * merged.share
         shares = csr_array((by_link, links.source, links.first[links.starts]), (n, n)).T.tocsr()
         member = csr_array((np.ones(n), (np.arange(n), merged.group)))
@@ -55,22 +63,35 @@ class Coupling:
             target=target,
             group=group,
             slope=np.add.reduceat(slopes, links.first[:-1])[cell, None].astype(np.float32),
-            group_mean=csr_array((weight, (merged.group, np.arange(n))), dtype=np.float32),
+            group_mean=csr_array((weight, (merged.group, np.arange(n))), (groups, n)),
+            single=single,
+            source=links.source[links.first[single]],
+            row_group=merged.group,
+            row_slope=row_slope[:, None].astype(np.float32),
             route=route,
-            route_flow=csr_array(per_unit, (routes, len(cell)), dtype=np.float32),
+            route_flow=csr_array(per_unit, (routes, len(cell))),
             mixing=_mixing(np.sqrt(variance).reshape(groups, groups), together.toarray()),
         )
 
     def apply(self, cells: Columns, shift: Columns, multipliers: Columns) -> None:
         """`shift` is the change in θ, and `multipliers` are those of each target."""
         values = cells[self.cell]
-        change = shift[self.target]
-        change -= (self.group_mean @ shift)[self.group]
+        change, by_group = shift[self.target], _times(self.group_mean, shift)
+        change -= by_group[self.group]
         change *= self.slope
-        change += (self.mixing @ (self.route_flow @ values - 1))[self.route]
+        change += _times(self.mixing, _times(self.route_flow, values) - 1)[self.route]
         values *= np.exp(change, out=change)
         values *= multipliers[self.target]
         cells[self.cell] = values
+        # A source's θ also moves apart from its group's. Rows are scaled to sum to 1, so the
+        # inverse of what that would do to its merged links can be done to its other cells.
+        apart = np.exp(self.row_slope * (shift - by_group[self.row_group]))
+        cells[self.single] *= apart[self.source]
+
+
+def _times(matrix: Sparse, values: Columns) -> Columns:
+    """In the precision of `values`."""
+    return np.asarray(matrix.astype(values.dtype) @ values)
 
 
 def _mixing(deviation: Columns, covariance: Columns) -> Sparse:
@@ -83,4 +104,4 @@ def _mixing(deviation: Columns, covariance: Columns) -> Sparse:
     route, opposite = there * groups + back, back * groups + there
     values = np.concatenate([np.cos(angle) - 1, np.sin(angle) * own / other])
     places = np.tile(route, 2), np.concatenate([route, opposite])
-    return csr_array((values, places), (groups**2, groups**2), dtype=np.float32)
+    return csr_array((values, places), (groups * groups, groups * groups))

@@ -41,7 +41,7 @@ class Links:
 
     def of_links(self, cells: Columns) -> Floats:
         """What each link takes of one value per cell."""
-        return np.repeat(cells.astype(float), np.diff(self.first)) * self.part
+        return np.asarray(np.repeat(cells.astype(float), np.diff(self.first)) * self.part)
 
     def matrix(self, cells: Columns) -> Sparse:
         """One value per cell, as an n-by-n matrix."""

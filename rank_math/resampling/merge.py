@@ -13,7 +13,7 @@ from scipy.sparse import csr_array
 
 from rank_math.resampling.links import Links
 from rank_math.resampling.sample import Amounts, Classes, Merged, Sample, Shared
-from rank_math.types import Floats, Index, Mask
+from rank_math.types import Floats, Index, Mask, Sparse, sums
 
 
 def can_merge(sample: Sample) -> bool:
@@ -42,7 +42,7 @@ def merge(sample: Sample, flow: Floats, group: Index, light: float, exempt: Mask
     cell must also carry as little of its source's outflow, and that source must not be `exempt`.
     """
     n, s, source, target = sample.n, sample.shared, sample.source, sample.target()
-    inflow, outflow = np.bincount(target, flow, n), np.bincount(source, flow, n)
+    inflow, outflow = sums(target, flow, n), sums(source, flow, n)
     heavy = flow > light * np.minimum(inflow[target], (outflow * ~exempt)[source])
     heavy[sample.backflow_cell] = True
     # The share of its target's inflow that one unit of each cell brings.
@@ -53,7 +53,7 @@ def merge(sample: Sample, flow: Floats, group: Index, light: float, exempt: Mask
     single[kept.cell] = True
     mean, variance = sample.own.mean, sample.own.variance
     students = folded.totals()
-    by_cell = [np.bincount(folded.cell, students * x, len(flow)) for x in (1, folded.amount)]
+    by_cell = [sums(folded.cell, students * x, len(flow)) for x in (1, folded.amount)]
     parts = [
         _Part.where(single, mean * heavy, variance * heavy),
         _Part.where(~heavy & (mean > 0), mean, variance),
@@ -87,12 +87,12 @@ def merge(sample: Sample, flow: Floats, group: Index, light: float, exempt: Mask
         spread = (entries, new_cell(2)[folded.cell], folded.starts.copy())
         together = csr_array(spread, (len(folded.copies), len(first)), copy=True)
         together.sum_duplicates()
-        noise[of_students] = (folded.copies @ together.power(2))[of_students]
+        noise[of_students] = np.asarray(folded.copies @ together.power(2))[of_students]
     whole = np.add.reduceat(entries, folded.starts[:-1])
     total, exact, covered = (
-        np.bincount(folded.target, folded.copies * whole, n),
-        np.bincount(folded.target, folded.copies * whole**2, n),
-        np.bincount(new_target, noise * of_students, n),
+        sums(folded.target, folded.copies * whole, n),
+        sums(folded.target, folded.copies * whole**2, n),
+        sums(new_target, noise * of_students, n),
     )
 
     links = Links(
@@ -105,7 +105,7 @@ def merge(sample: Sample, flow: Floats, group: Index, light: float, exempt: Mask
     if classes is not None:
         per_unit = (_ratio(share, new_mean) * of_students, np.arange(len(first)), links.starts)
         classes = _tie(classes, folded, whole, csr_array(per_unit, (n, len(first))))
-    losses = (np.bincount(links.source, x * (kind > 0), n) for x in (link_mean, link_variance))
+    losses = (sums(links.source, x * (kind > 0), n) for x in (link_mean, link_variance))
     return replace(
         sample,
         links=links,
@@ -146,13 +146,11 @@ def _split(records: Shared, heavy: Mask, worth: Floats, light: float) -> tuple[S
     return only(own), only(~own)
 
 
-def _tie(
-    classes: Classes, folded: Shared, whole: Floats, per_unit: "csr_array[np.float64]"
-) -> Classes:
+def _tie(classes: Classes, folded: Shared, whole: Floats, per_unit: Sparse) -> Classes:
     """The folded students' number, as its regression on the inflow that they bring, plus noise."""
 
     def by_target(values: Floats) -> Floats:
-        return np.bincount(folded.target, folded.copies * values, len(classes.total)).astype(float)
+        return sums(folded.target, folded.copies * values, len(classes.total))
 
     number, inflow, variance = by_target(folded.weight), by_target(whole), by_target(whole**2)
     slope = np.minimum(_ratio(by_target(folded.weight * whole), variance), _ratio(number, inflow))
@@ -160,7 +158,7 @@ def _tie(
     return replace(
         classes,
         unrecorded=classes.unrecorded.plus(*(np.maximum(x, 0) for x in rest)),
-        in_cells=csr_array(per_unit.multiply(slope[:, None]), dtype=np.float32),
+        in_cells=csr_array(per_unit.multiply(slope[:, None])),
     )
 
 

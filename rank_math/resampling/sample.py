@@ -151,7 +151,7 @@ def lay_out(evidence: Evidence, chain: Chain, *, both_sides: bool = False) -> Sa
         return np.asarray(place[targets, sources], dtype=np.int32) - np.int32(1)
 
     def locate(matrix: "Sparse | None") -> tuple[Index, Floats]:
-        cells = csr_array((n, n) if matrix is None else matrix.T, dtype=float, copy=True)
+        cells = csr_array((n, n)) if matrix is None else csr_array(matrix.T.astype(float))
         cells.sum_duplicates()
         cells.eliminate_zeros()
         if cells.nnz == links.cells:
@@ -199,7 +199,7 @@ def lay_out(evidence: Evidence, chain: Chain, *, both_sides: bool = False) -> Sa
 def weighted(evidence: Evidence, totals: Floats) -> Amounts:
     """Sums over students whose own weights are not known, and are taken to be like everyone's."""
     asked = evidence.respondents
-    scale = 1.0 if asked is None else asked.squares.sum() / asked.total.sum()
+    scale = asked.squares.sum() / asked.total.sum() if asked and asked.total.any() else 1.0
     return Amounts(totals / scale, np.full(len(totals), scale))
 
 

@@ -57,6 +57,12 @@ def test_a_design_effect_leaves_records_and_the_papers_beta_alone():
     np.testing.assert_allclose(*(np.std(list(x.values()), axis=1) for x in (a, b)), rtol=0.05)
 
 
+def test_clustered_wins_are_widened_as_so_many_students_would_be():
+    evidence = cells([[0, 12], [24, 0]])
+    wins = [fit(replace(evidence, design_effect=d)).plan().support[:, 1] for d in (1.0, 3.0)]
+    np.testing.assert_allclose(wins, [[24, 12], [8, 4]])
+
+
 @pytest.mark.parametrize("effect", [0.5, np.nan, np.inf])
 def test_an_impossible_design_effect_is_refused(effect):
     with pytest.raises(MethodError, match="a number from 1"):
@@ -96,6 +102,14 @@ def test_weighted_draws_match_weighting_each_student_and_starting_again(case):
     ours = log_draws(fitted(weight).plan(draws=4_000, tuned=True))
     assert stats.ks_2samp(ours, theirs, axis=1, method="asymp").pvalue.min() > 1e-3
     np.testing.assert_allclose(ours.std(axis=1), theirs.std(axis=1), rtol=0.13)
+
+
+def test_counts_are_drawn_as_ever_when_no_respondent_enrolled_at_a_ranked_college():
+    counts = replace(cells([[0, 3], [2, 0]]), leaked=np.array([1.0, 4.0]))
+    mixed = replace(counts, respondents=Respondents(np.zeros(2), np.zeros(2)))
+    np.testing.assert_array_equal(
+        *(log_draws(fit(e, leak=True).plan(draws=32)) for e in (counts, mixed))
+    )
 
 
 def test_a_weight_of_two_is_two_students_to_the_conditional_logit():

@@ -121,6 +121,7 @@ def test_draws_follow_the_recipe_written_out():
 
     def literal():
         theta = rng.multivariate_normal(found.strength, spread)
+        theta += spread @ found.strength / found.tau**2 * rng.exponential()
         prior = found.kappa * expit(theta[b] - theta[a])
         share = rng.beta(prior + COUNTS[a, b], found.kappa - prior + COUNTS[b, a])
         met, counts = rng.gamma(MET[a, b]), np.zeros((N, N))

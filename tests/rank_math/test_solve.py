@@ -121,5 +121,5 @@ def test_sparse_iteration_says_when_it_cannot_vouch():
 
 
 def test_solving_does_not_load_numba():
-    code = "import sys, rank_math.solve, rank_math.estimate; sys.exit('numba' in sys.modules)"
+    code = "import sys, rank_math.solve, rank_math.estimators; sys.exit('numba' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code], cwd=ROOT, check=False).returncode == 0

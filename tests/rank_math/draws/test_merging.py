@@ -21,6 +21,9 @@ KINDS = {
     "by respondents": lambda: fit(OFFERS, "respondents"),
     "offers alone": lambda: fit(with_weights(SURVEY, admissions=False)),
     "pooled": lambda: fit(COUNTS, estimator="pooled"),
+    "pooled and thin": lambda: fit(
+        survey(150, 3_000).evidence(by_student=True), estimator="pooled"
+    ),
 }
 
 
@@ -39,7 +42,10 @@ def is_merged(plan):
 def assert_is_the_estimate(fitted, sample):
     chain = fitted.chain
     bind = ESTIMATORS[chain.estimator].resampler(fitted.evidence, chain, "bootstrap")
-    drawn = bind(sample)(NoNoise(0, 1)).chain(sample.links, 0)
+    resampler = bind(sample)
+    if chain.estimator == "pooled":
+        resampler = replace(resampler, shrinkage=0 * resampler.shrinkage)
+    drawn = resampler(NoNoise(0, 1)).chain(sample.links, 0)
     np.testing.assert_allclose(drawn.flow.toarray(), chain.flow.toarray(), rtol=1e-5)
     np.testing.assert_allclose(drawn.leave / chain.leave, drawn.leave[0] / chain.leave[0], 1e-5)
     if chain.kept is not None:
