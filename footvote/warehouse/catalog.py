@@ -11,6 +11,7 @@ from footvote.core.database import Connection, connect, identifier, literal, scr
 from footvote.core.schema import VERSIONED, Table, tables
 from footvote.kinds.tables import input_tables
 from footvote.warehouse import disk, layout
+from footvote.warehouse.arrow import as_arrow
 from footvote.warehouse.ledger import Ledger
 from footvote.warehouse.parquet_sql import select_files, select_folder
 from footvote.warehouse.reader import Warehouse
@@ -29,8 +30,8 @@ def write_catalog(path: Path, warehouse: Warehouse) -> None:
 def build(db: Connection, warehouse: Warehouse) -> None:
     ledger, declared = warehouse.ledger, tables()
     db.execute("BEGIN; CREATE SCHEMA history; CREATE SCHEMA inputs")
-    for name, rows in (("versions", version_rows(ledger)), ("snapshots", snapshot_rows(ledger))):
-        db.register("given", rows)
+    for name, rows in (("versions", _versions(ledger)), ("snapshots", _snapshots(ledger))):
+        db.register("given", as_arrow(declared[name], rows))
         create(db, "TABLE", name, declared[name], f"SELECT {declared[name].casts()} FROM given")
         db.unregister("given")
 
@@ -87,16 +88,22 @@ def qualified(name: str) -> str:
 
 
 def version_rows(ledger: Ledger) -> pd.DataFrame:
-    rows = [
-        vars(v) | {"is_current": v.version == ledger.current, "settings": json.dumps(v.settings)}
-        for v in ledger.versions.values()
-    ]
-    return tables()["versions"].frame(pd.DataFrame(rows))
+    return tables()["versions"].frame(_versions(ledger))
 
 
 def snapshot_rows(ledger: Ledger) -> pd.DataFrame:
-    rows = [vars(s) | {"origin": s.origin or s.path} for s in ledger.snapshots.values()]
-    return tables()["snapshots"].frame(pd.DataFrame(rows))
+    return tables()["snapshots"].frame(_snapshots(ledger))
+
+
+def _versions(ledger: Ledger) -> pd.DataFrame:
+    return pd.DataFrame(
+        vars(v) | {"is_current": v.version == ledger.current, "settings": json.dumps(v.settings)}
+        for v in ledger.versions.values()
+    )
+
+
+def _snapshots(ledger: Ledger) -> pd.DataFrame:
+    return pd.DataFrame(vars(s) | {"origin": s.origin or s.path} for s in ledger.snapshots.values())
 
 
 def _select_standing(ledger: Ledger) -> str:

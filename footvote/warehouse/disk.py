@@ -9,11 +9,14 @@ from pathlib import Path
 
 import duckdb
 import pandas as pd
+from pyarrow import parquet
 
-from footvote.core.database import Connection, literal
 from footvote.core.schema import Table
+from footvote.warehouse.arrow import as_arrow
 
 TEMPORARY = ".footvote-tmp-"
+# DuckDB's own size: it reads groups in parallel, and skips those that a filter rules out.
+_ROW_GROUP = 122_880
 
 
 def temporary(folder: Path) -> Path:
@@ -37,12 +40,18 @@ def write_bytes(path: Path, data: bytes) -> None:
     path.write_bytes(data)
 
 
-def write_parquet(path: Path, table: Table, rows: pd.DataFrame, db: Connection) -> None:
-    with as_os_error(path), db.cursor() as own:
-        own.register("given", rows)
-        own.execute(
-            f"COPY (SELECT {table.casts()} FROM given) TO {literal(str(path))} "
-            "(FORMAT parquet, COMPRESSION zstd)"
+def write_parquet(path: Path, table: Table, rows: pd.DataFrame) -> None:
+    repeating = [c.name for c in table.columns if c.sql_type not in ("DOUBLE", "BIGINT")]
+    rising = [c.name for c in table.columns if c.sql_type == "BIGINT"]
+    with path.open("wb") as file:
+        parquet.write_table(
+            as_arrow(table, rows),
+            file,
+            compression="zstd",
+            row_group_size=_ROW_GROUP,
+            use_dictionary=repeating,
+            column_encoding=dict.fromkeys(rising, "DELTA_BINARY_PACKED"),
+            store_schema=False,
         )
 
 

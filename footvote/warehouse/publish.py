@@ -30,15 +30,14 @@ def add_version(
     ledger, inputs = transaction.ledger, ranking.inputs
     number = ledger.last_version = ledger.last_version + 1
     notes = [{"position": i, **vars(note)} for i, note in enumerate(ranking.notes, 1)]
-    found = {name: ranking.frame(name) for name in VERSIONED} | {
+    found = {name: ranking.tables[name] for name in VERSIONED if name in ranking.tables} | {
         "notes": pd.DataFrame(notes),
         "version_snapshots": pd.DataFrame({"snapshot": inputs.snapshots}),
     }
     for name, rows in found.items():
         if len(rows):
-            table = tables()[name]
-            rows = table.frame(rows).assign(version=number)
-            transaction.put(layout.version_file(name, number), table, rows)
+            file = layout.version_file(name, number)
+            transaction.put(file, tables()[name], rows.assign(version=number))
     ledger.versions[number] = Version(
         version=number,
         created_at=now(),
@@ -78,5 +77,5 @@ def add_scenario(
     ledger, table = transaction.ledger, tables()["scenarios"]
     if replaced := ledger.scenarios.get(name):
         del ledger.files[replaced]
-    ledger.scenarios[name] = transaction.put("scenarios/", table, table.frame(rows))
+    ledger.scenarios[name] = transaction.put("scenarios/", table, rows)
     return replaced is not None

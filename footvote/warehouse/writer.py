@@ -6,13 +6,11 @@ import secrets
 import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from functools import cached_property
 from pathlib import Path
 
 import pandas as pd
 
 from footvote.core import progress
-from footvote.core.database import Connection, connect
 from footvote.core.errors import WarehouseError
 from footvote.core.hashing import file_hash
 from footvote.core.schema import Table
@@ -87,19 +85,17 @@ class Transaction:
         self.ledger = (start or warehouse.ledger).copy()
         self._folders: set[Path] = set()
 
-    @cached_property
-    def _db(self) -> Connection:
-        """Starting DuckDB takes longer than writing a small file."""
-        return connect()
-
     def put(self, file: str, table: Table, rows: pd.DataFrame) -> str:
         """Write a Parquet file. A name that ends in `/` is completed with the content's hash."""
         root = self.warehouse.root
         draft = disk.temporary(root)
         try:
-            disk.write_parquet(draft, table, rows, self._db)
+            disk.write_parquet(draft, table, rows)
             digest = file_hash(draft)
             file += f"{digest[:32]}.parquet" if file.endswith("/") else ""
+            if self.warehouse.ledger.files.get(file) == digest and not self.warehouse.fault(file):
+                self.ledger.files[file] = digest
+                return file
             disk.sync(draft)
             disk.rename(draft, root / file)
         finally:
