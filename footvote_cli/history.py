@@ -17,10 +17,6 @@ if TYPE_CHECKING:
 def register(app: typer.Typer) -> None:
     for command in (versions, snapshots, diff, data_docs):
         app.command()(command)
-    from footvote_cli import export, upkeep
-
-    upkeep.register(app)
-    export.register(app)
 
 
 def open_warehouse(path: Path) -> "Warehouse":

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from footvote.core import progress
 from footvote.core.errors import FootvoteError, WarehouseError
 from footvote.core.notes import listing, warning
 from footvote_cli import output
@@ -125,14 +126,13 @@ def _follow_up(root: Path, done: "Done", event: str, *, report: bool = False) ->
     """The change is committed by now. Whatever shows it elsewhere is brought up to date."""
     output.show_notes(done.notes)
     if done.change is not None:
-        _emit(event, root, done.change)
+        from footvote.tasks.events import emit_if_configured
+
+        with progress.shown_on(output.Remarks()):
+            emit_if_configured(event, root, done.change)
     if report:
         _rewrite_report(root)
     _export(root)
-
-
-def _emit(event: str, root: Path, payload: dict[str, object]) -> None:
-    pass
 
 
 def _rewrite_report(root: Path) -> None:

@@ -3,7 +3,6 @@
 import copy
 import hashlib
 import json
-from collections.abc import Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
 from typing import Any
@@ -36,7 +35,7 @@ class Version:
     is_withdrawn: bool = False
     # Whether it rests on a purged snapshot, and the merged tables that have lost rows to that.
     is_purged: bool = False
-    erased_inputs: Sequence[str] = ()
+    erased_inputs: tuple[str, ...] = ()
 
     @property
     def settings_used(self) -> Settings:
@@ -115,7 +114,7 @@ class Ledger:
             raise ValueError("its hash does not match")
         content = migrations.upgraded(json.loads(body))
         snapshots = [_snapshot(s) for s in content.pop("snapshots")]
-        versions = [Version(**_times(v, "created_at", "as_of")) for v in content.pop("versions")]
+        versions = [Version(**_frozen(v, "created_at", "as_of")) for v in content.pop("versions")]
         return cls(
             **content,
             snapshots={s.snapshot: s for s in snapshots},
@@ -127,11 +126,12 @@ def _plain(value: Any) -> Any:
     return value.isoformat() if isinstance(value, datetime) else vars(value)
 
 
-def _times(content: dict[str, Any], *keys: str) -> dict[str, Any]:
-    return content | {key: datetime.fromisoformat(content[key]) for key in keys}
+def _frozen(content: dict[str, Any], *times: str) -> dict[str, Any]:
+    """The fields of a record, from JSON's lists and text."""
+    tuples = {key: tuple(value) for key, value in content.items() if isinstance(value, list)}
+    return content | tuples | {key: datetime.fromisoformat(content[key]) for key in times}
 
 
 def _snapshot(content: dict[str, Any]) -> Snapshot:
-    content["notes"] = [Note(**note) for note in content["notes"]]
-    frozen = {key: tuple(value) for key, value in content.items() if isinstance(value, list)}
-    return Snapshot(**_times(content | frozen, "as_of", "ingested_at"))
+    notes = [Note(**note) for note in content["notes"]]
+    return Snapshot(**_frozen(content | {"notes": notes}, "as_of", "ingested_at"))

@@ -5,7 +5,8 @@ import os
 import socket
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from datetime import datetime
 from pathlib import Path
 
 from filelock import FileLock, Timeout
@@ -24,20 +25,22 @@ class Busy(WarehouseError):
 @dataclass(frozen=True)
 class Holder:
     text: str
+    since: datetime
     # False if it died without letting go.
-    is_running: bool
+    is_running: bool = True
 
 
 def holder(root: Path) -> Holder | None:
     """Who has the lock, or was killed while they had it."""
-    if not (root / layout.HOLDER).exists():
+    if (found := _recorded(root)) is None:
         return None
     try:
         with FileLock(root / layout.LOCK, timeout=0):
-            return Holder(_described(root), False) if (root / layout.HOLDER).exists() else None
+            # It may have just finished.
+            return replace(found, is_running=False) if _recorded(root) else None
     except OSError:
         # A Timeout, or storage that lets us only read.
-        return Holder(_described(root), True)
+        return found
 
 
 @contextmanager
@@ -52,7 +55,7 @@ def locked(root: Path, purpose: str, timeout: float | None = None) -> Iterator[N
         record = {"purpose": purpose, "process": os.getpid(), "host": socket.gethostname()}
         # Only a courtesy to those who wait: a prune must still start on a full disk.
         with suppress(OSError):
-            (root / layout.HOLDER).write_text(json.dumps(record | {"since": f"{now():%F %T}"}))
+            (root / layout.HOLDER).write_text(json.dumps(record | {"since": now().isoformat()}))
         yield
     finally:
         with suppress(OSError):
@@ -75,8 +78,14 @@ def _wait(root: Path, lock: FileLock, timeout: float | None) -> None:
 
 
 def _described(root: Path) -> str:
+    return found.text if (found := _recorded(root)) else "another run"
+
+
+def _recorded(root: Path) -> Holder | None:
     try:
         record = json.loads((root / layout.HOLDER).read_text())
-        return "{purpose} (process {process} on {host}, since {since} UTC)".format(**record)
+        since = datetime.fromisoformat(record["since"])
+        text = "{purpose} (process {process} on {host}, ".format(**record)
+        return Holder(f"{text}since {since:%Y-%m-%d %H:%M:%S} UTC)", since)
     except (OSError, ValueError, KeyError, TypeError):
-        return "another run"
+        return None

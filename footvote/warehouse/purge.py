@@ -121,7 +121,7 @@ def _erase_inputs(transaction: Transaction, numbers: set[int], resting: list[int
             ledger.versions[number] = replace(
                 version,
                 inputs={name: left.get(file, file) for name, file in version.inputs.items()},
-                erased_inputs=sorted(erased.union(version.erased_inputs)),
+                erased_inputs=tuple(sorted(erased.union(version.erased_inputs))),
                 is_purged=True,
             )
 

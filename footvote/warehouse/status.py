@@ -132,7 +132,7 @@ def _of_data(warehouse: Warehouse) -> Iterator[Problem]:
 
 
 def _of_runs(last: RunRecord | None, held: Holder | None) -> Iterator[Problem]:
-    if held and not held.is_running:
+    if held and not held.is_running and (last is None or last.ended_at < held.since):
         yield Problem("killed", f"The last to write, {held.text}, was killed. Run it again.")
     if last and last.outcome == "failed":
         yield Problem("failed", f"The last refresh failed: {last.message}")

@@ -1,7 +1,11 @@
 """Made-up students whose ids are easy to search for, and a search that looks inside every file."""
 
+import json
+
 import duckdb
 import pyarrow.parquet as pq
+
+from tests.support import DATA, sql
 
 MARKER = "zq7marker"
 
@@ -40,3 +44,17 @@ def _rows(path, data):
 def state(folder):
     """Changes when anything in the folder is written, made or removed."""
     return {path: path.lstat().st_mtime_ns for path in [folder, *folder.rglob("*")]}
+
+
+def assert_gives_its_answers(root, archive):
+    """What plain SQL gave when the archive was made."""
+    for query, rows in json.loads((DATA / f"{archive}.json").read_text()).items():
+        assert json.loads(json.dumps(sql(root, query), default=str)) == rows, query
+
+
+def in_postgres(url, query):
+    import psycopg
+
+    with psycopg.connect(url) as db:
+        found = db.execute(query)
+        return found.fetchall() if found.description else None

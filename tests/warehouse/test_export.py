@@ -9,17 +9,9 @@ import pytest
 from footvote.warehouse.export import contents, export_if_due, is_due, to_postgres
 from footvote.warehouse.reader import Warehouse
 from footvote.warehouse.writer import opened
-from tests.servers import (  # noqa: F401
-    AWS_SECRET,
-    POSTGRES_PASSWORD,
-    bucket,
-    free_port,
-    postgres,
-    postgres_server,
-    s3_server,
-)
+from tests.servers import AWS_SECRET, POSTGRES_PASSWORD
 from tests.support import cli, sql, write
-from tests.warehouse.helpers import MARKER, files_holding
+from tests.warehouse.helpers import MARKER, files_holding, in_postgres
 
 HISTORY = "select * from history.rankings order by version, name"
 
@@ -103,7 +95,7 @@ def test_a_damaged_file_is_not_exported(students, tmp_path):
     assert "000001.parquet is damaged" in cli("export", tmp_path / "out", "-w", students).err
 
 
-def test_parquet_goes_to_a_folder_and_to_s3_with_its_comments(students, tmp_path, bucket):  # noqa: F811
+def test_parquet_goes_to_a_folder_and_to_s3_with_its_comments(students, tmp_path, bucket):
     from footvote.ingest.s3 import filesystem
 
     here, fetched = tmp_path / "here", tmp_path / "fetched"
@@ -123,18 +115,10 @@ def test_parquet_goes_to_a_folder_and_to_s3_with_its_comments(students, tmp_path
     assert files_holding(AWS_SECRET, students) == []
 
 
-def in_postgres(url, query):
-    import psycopg
-
-    with psycopg.connect(url) as db:
-        found = db.execute(query)
-        return found.fetchall() if found.description else None
-
-
 def test_postgres_shows_the_old_version_or_the_new_and_keeps_a_dashboards_view(
     students,
     postgres,
-    monkeypatch,  # noqa: F811
+    monkeypatch,
 ):
     result = cli("export", postgres, "-w", students)
     assert (result.code, POSTGRES_PASSWORD in result.err) == (0, False)
@@ -173,7 +157,7 @@ def test_postgres_takes_a_later_releases_column_and_another_warehouses_history(
     students,
     postgres,
     monkeypatch,
-    tmp_path,  # noqa: F811
+    tmp_path,
 ):
     described = contents._described
 
@@ -199,7 +183,7 @@ def test_postgres_takes_a_later_releases_column_and_another_warehouses_history(
     assert in_postgres(postgres, "select count(*) from board") == [(3,)]
 
 
-def test_postgres_keeps_a_teams_own_table_and_a_password_to_itself(students, postgres, monkeypatch):  # noqa: F811
+def test_postgres_keeps_a_teams_own_table_and_a_password_to_itself(students, postgres, monkeypatch):
     in_postgres(postgres, "create table notes as select 'ours' as text")
     assert "?schema=footvote" in cli("export", postgres, "-w", students).err
     assert cli("export", f"{postgres}?schema=fv%20%22x", "-w", students).code == 0

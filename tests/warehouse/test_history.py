@@ -143,3 +143,21 @@ def test_an_edited_or_damaged_catalog_is_found_and_rebuilt(months):
     assert "footvote.duckdb is damaged" in cli("verify", "-w", months).err
     assert cli("verify", "--repair", "-w", months).code == 0
     assert value(months, "select sum(score) from rankings") == pytest.approx(1)
+
+
+def test_diff_and_movers_follow_a_renamed_college_by_its_id(tmp_path, warehouse):
+    admissions = "id,college,admitted,enrolled\n1,{},1000,600\n2,{},1000,400\n3,Cedar,2000,500\n"
+    counts = "college_a,college_b,chose_a,chose_b\n1,2,60,40\n1,3,80,20\n2,3,70,30\n"
+    write(tmp_path / "in" / "counts.csv", counts)
+    # The second takes the name that the first has given up.
+    for month, names in enumerate([("Ash", "Birch"), ("Elm", "Ash")], 1):
+        write(tmp_path / "in" / f"admissions_2026-0{month}-01.csv", admissions.format(*names))
+        refresh(warehouse, tmp_path / "in")
+    assert sql(
+        warehouse, "select name, name_before, move, score_change from movers order by rank"
+    ) == [
+        ("Elm", "Ash", "same", pytest.approx(0)),
+        ("Ash", "Birch", "same", pytest.approx(0)),
+        ("Cedar", None, "same", pytest.approx(0)),
+    ]
+    assert "Elm (was Ash)" in cli("diff", 1, 2, "-w", warehouse).out

@@ -63,17 +63,6 @@ def test_a_writer_gives_up_in_time_and_says_who_has_the_lock(students):
     assert opened(students).ledger.current == 2
 
 
-def test_status_sees_a_run_that_was_killed(students):
-    record_run(students, "published")
-    # What a killed writer leaves behind. The kill tests look for it after a real kill.
-    with writing(students, purpose="a refresh"):
-        left = (students / ".lock-holder").read_text()
-    (students / ".lock-holder").write_text(left)
-    assert problems(students) == ["killed"]
-    cli("verify", "--repair", "-w", students)
-    assert problems(students) == []
-
-
 def test_durations():
     given = ["90s", "90m", "36H", "1d12h", "1.5 days", "2 weeks", "5min"]
     seconds = [90, 5400, 129_600, 129_600, 129_600, 1_209_600, 300]
