@@ -72,7 +72,7 @@ def recompute(warehouse: Warehouse, version: int) -> list[str]:
     is_current_method = record.method == METHOD
     settings = stored.settings if is_current_method else replace(stored.settings, intervals="none")
     day = record.as_of.date() if record.is_backfill else None
-    inputs = inputs_at(warehouse, snapshots, day, settings)
+    inputs = inputs_at(warehouse, snapshots, day, settings, record.method)
     faults = []
     if is_current_method and inputs.fingerprint(record.settings) != record.fingerprint:
         faults.append(
