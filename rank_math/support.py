@@ -71,10 +71,16 @@ def effective_wins(evidence: Evidence, chain: Chain, scores: Floats) -> Floats:
     if evidence.stay_model != "ballots" or (r := evidence.records) is None:
         return np.asarray(1 / worth.power(2).multiply(_squares(evidence)).sum(axis=0))
     # A ballot is one observation, however many candidates it passes over.
-    parts = r.amount * worth[r.source, r.target]
-    by_ballot = csr_array((parts, (r.record, r.target)), shape=(len(r.copies), evidence.n))
     rest = worth.power(2).multiply(_with_backflow(evidence.counts, evidence)).sum(axis=0)
-    return np.asarray(1 / (r.copies @ by_ballot.power(2) + rest))
+    return np.asarray(1 / (r.copies @ _by_record(r, worth).power(2) + rest))
+
+
+def heaviest_record(evidence: Evidence, chain: Chain, scores: Floats) -> Floats:
+    """The largest share of each alternative's inflow that one student, game or ballot brings."""
+    if evidence.records is None:
+        return np.zeros(evidence.n)
+    shares = _by_record(evidence.records, _worth(evidence, chain, scores))
+    return np.asarray(shares.max(axis=0).toarray())
 
 
 def carriers(evidence: Evidence, chain: Chain, scores: Floats, most: int = 3) -> Carriers:
@@ -86,7 +92,7 @@ def carriers(evidence: Evidence, chain: Chain, scores: Floats, most: int = 3) ->
     first = np.arange(len(winner)) - winner.searchsorted(winner) < most
     loser, winner = loser[first], winner[first]
     observed = evidence.observed()
-    share = worth.multiply(_with_backflow(observed, evidence))
+    share = worth.multiply(evidence.with_backflow())
     return Carriers(winner, loser, observed[loser, winner], csr_array(share)[loser, winner])
 
 
@@ -139,8 +145,14 @@ def _worth(evidence: Evidence, chain: Chain, scores: Floats) -> Sparse:
     out = scores * chain.leave * (1.0 if chain.kept is None else chain.kept)
     flows = csr_array(chain.flow.multiply(out[:, None]))
     flows.data /= flows.sum(axis=0)[flows.indices]
-    totals = _with_backflow(evidence.observed(), evidence)
+    totals = evidence.with_backflow()
     return csr_array(flows.multiply(totals.power(-1)))
+
+
+def _by_record(r: Records, worth: Sparse) -> Sparse:
+    """A row for each record: the share of each winner's inflow that one copy of it brings."""
+    parts = r.amount * worth[r.source, r.target]
+    return csr_array((parts, (r.record, r.target)), shape=(len(r.copies), worth.shape[1]))
 
 
 def _squares(evidence: Evidence) -> Sparse:

@@ -56,13 +56,12 @@ class Uncertainty:
 
 def summarize(plan: Plan, parts: Sequence[Draws]) -> Uncertainty:
     """`parts` must hold each planned draw once, and may come in any order."""
-    parts = [p if isinstance(p, Draws) else Draws(p.start, p.log_scores, p.doubtful) for p in parts]
     drawn = AllDraws(parts, plan.draws)
     point = np.asarray(rank_scores(plan.scores), dtype=np.int64)
     low, median, high, mean = score_points(plan, drawn)
     ranks = places(drawn, TAIL, ties=has_ties(point))
     rank_low, rank_high = np.minimum(ranks.low, point), np.maximum(ranks.high, point)
-    joint_low, joint_high = joint_ranks(drawn, plan.scores)
+    joint_low, joint_high = joint_ranks(drawn, plan.scores, plan.support)
     pair_a, pair_b, pair_probability = pairwise(drawn, point)
     return Uncertainty(
         score_low=np.minimum(low, plan.scores),

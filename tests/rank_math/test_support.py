@@ -66,6 +66,12 @@ def test_uneven_weights_lower_the_effective_wins_whatever_their_unit(unit):
     assert support.effective_wins(*fitted(played)) == pytest.approx([1, 4**2 / (3**2 + 1)])
 
 
+def test_a_student_brings_all_the_offers_that_they_declined():
+    offers = students(3, (0, 1, 2), (0, 1), (1, 0), (2, 0))
+    # 1 and 2 send equal flows to 0; the first student is half of 1's and all of 2's.
+    assert support.heaviest_record(*fitted(offers)) == pytest.approx([3 / 4, 1, 1])
+
+
 def test_a_ballot_is_one_win_however_many_it_passes_over():
     cast = [[(i, j, 1) for i in range(3) if i != j] for j in range(3)]
     ballots = recorded(3, "ballots", *cast, copies=[4, 15, 30])

@@ -88,6 +88,15 @@ def test_joint_ranges_reach_as_far_as_the_range_of_normal_errors(monkeypatch, li
     assert 0.97 * tukey < reach < (1.03 if limit else 1.15) * tukey
 
 
+@pytest.mark.parametrize("n", [200, 400])
+def test_a_score_on_few_wins_may_truly_rank_far_higher_than_its_draws_say(n):
+    found, plan, logs = gaussian(n, 0.01, 0.05, draws=1_000)
+    last = plan.scores.argmin()
+    plan.support[last, 1] = 1
+    widened = summarize(plan, [Draws(0, logs)])
+    assert widened.joint_rank_low[last] < found.joint_rank_low[last] - 30
+
+
 def test_a_long_list_compares_near_neighbours_in_both_directions():
     found, plan, _ = gaussian(400, 0.01, 0.1, draws=1_000)
     place = stats.rankdata(-plan.scores)
@@ -138,8 +147,8 @@ def test_each_reason_for_doubt_gets_a_warning():
 
 def test_real_universities_agree_with_an_independent_bootstrap(real):
     expected = pd.read_csv(real / "expected/colleges.csv", index_col="name")
-    table = footvote.rank(*(real / "data/colleges").iterdir()).table.set_index("name")
-    table = table.loc[expected.index]
+    table = footvote.rank(*(real / "data/colleges").iterdir(), design_effect=1).table
+    table = table.set_index("name").loc[expected.index]
     scores, ranks = ["score_low", "score_high"], ["rank_low", "rank_high"]
     np.testing.assert_allclose(table[scores].astype(float), expected[scores], rtol=0.05)
     np.testing.assert_allclose(table[ranks].astype(float), expected[ranks], atol=1)

@@ -1,0 +1,264 @@
+"""The colleges' side: two rankings from who was admitted and who was rejected.
+
+In `Selectivity` a college wins by rejecting a student whom another admitted. In `Applicants`, Hu's
+second equilibrium, each rejection passes to the types of applicant that got that college's seats.
+A draw gives every student one random weight, and counts N, stay and size again.
+"""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.sparse import csc_array, csr_array
+
+from rank_math import support
+from rank_math.draws import Plan, prepare
+from rank_math.draws.plain import STACK_LIMIT
+from rank_math.resampling import Batch, Generator, Resampler, Sample
+from rank_math.types import (
+    Chain,
+    Columns,
+    Evidence,
+    Floats,
+    Ints,
+    Mask,
+    MethodError,
+    Records,
+    Solution,
+    Sparse,
+)
+
+# A draw that takes more products than this is made less often, in proportion: but this often.
+FULL_WORK, FEWEST_DRAWS = 250_000, 1_000
+MOST_WORK = 200_000_000
+# Below this many products in all, plain NumPy is done before Numba would have loaded.
+TINY_JOB = 3e7
+# Students whose weights are drawn at a time.
+_BLOCK = 1 << 13
+
+
+@dataclass(frozen=True)
+class Applications:
+    """Decided applications, at most one for each student and college. Numbers start at 0."""
+
+    student: Ints
+    college: Ints
+    admitted: Mask
+    weight: Floats  # of each student
+    colleges: int
+
+    def tally(self, rows: Mask, bins: Ints, length: int) -> Sparse:
+        """A row for each student, with a 1 in the bin of each of these applications."""
+        ends = (self.student[rows], bins[rows])
+        return csr_array((np.ones(len(ends[0])), ends), shape=(len(self.weight), length))
+
+
+class Selectivity:
+    """N[i,j] is the students admitted by i and rejected by j. A college keeps whom it rejects."""
+
+    def __init__(self, applications: Applications) -> None:
+        a = applications
+        self.admitted, self.rejected = (
+            a.tally(rows, a.college, a.colleges) for rows in (a.admitted, ~a.admitted)
+        )
+        counts, squares = (
+            csr_array(self.admitted.multiply(w[:, None]).T @ self.rejected)
+            for w in (a.weight, a.weight**2)
+        )
+        self.weight = a.weight
+        self.evidence = _evidence(
+            counts, squares, a.weight @ self.rejected, a.weight @ self.admitted
+        )
+        # How many applications are behind each size, whatever they weigh.
+        self.sized_by: Floats = self.rejected.sum(axis=0)
+        self.work = len(a.student) + float(self.admitted.sum(axis=1) @ self.rejected.sum(axis=1))
+
+    def unseen(self, ranked: Ints, evidence: Evidence, chain: Chain, scores: Floats) -> Floats:
+        """How much one more rejection might add to each score, as a share of it.
+
+        A score is the mean standing of the students whom the college rejected. An easy college
+        seldom rejects a strong student, so its sample usually lacks the few who count most, and
+        shows no sign of it. As in Fay and Feuer (1997), the one more is the heaviest that there
+        could be: here, the strongest student who applied to it.
+        """
+        counts, admitted = evidence.with_backflow(), self.admitted[:, ranked]
+        per_admit = scores * chain.leave / (counts @ (1 / evidence.stayed))
+        standing = self.weight * (admitted @ per_admit)
+        applied = admitted + self.rejected[:, ranked]
+        strongest = applied.multiply(standing[:, None]).max(axis=0).toarray()
+        return np.asarray(strongest / (per_admit @ counts))
+
+    def resampler(self, ranked: Ints, sample: Sample) -> Resampler:
+        admitted, rejected = self.admitted[:, ranked], self.rejected[:, ranked]
+        # Pair each of a student's admissions with each of their rejections.
+        student = admitted.tocoo().row
+        pairs = rejected[student]
+        each = np.diff(pairs.indptr)
+        numbers = np.arange(len(sample.source))
+        place = csr_array((numbers, (sample.source, sample.target())), shape=(sample.n, sample.n))
+        ends = place[np.repeat(admitted.indices, each), pairs.indices], np.repeat(student, each)
+        cells = csr_array((np.ones(pairs.nnz, np.float32), ends), (len(numbers), len(self.weight)))
+        return _SelectivityDraws(sample, self.weight, cells, _adder(rejected), _adder(admitted))
+
+
+class Applicants:
+    """N[i,j] is the rejections of type i that pass to type j. A type keeps its admissions.
+
+    `student_type` is -1 for a student who is of no type, and who then counts for nothing. So do
+    the applications to a college that admitted nobody.
+    """
+
+    def __init__(self, applications: Applications, student_type: Ints, types: int) -> None:
+        a, self.types, self.weight = applications, types, applications.weight
+        typed = student_type[a.student] >= 0
+        admits = np.bincount(a.college[typed & a.admitted], minlength=a.colleges) > 0
+        rows, colleges = typed & admits[a.college], int(admits.sum())
+        bins = (np.cumsum(admits) - 1)[a.college] * types + student_type[a.student]
+        self.admitted, self.rejected = (
+            a.tally(rows & outcome, bins, colleges * types) for outcome in (a.admitted, ~a.admitted)
+        )
+        admitted, rejected, squared = (
+            (w @ tally).reshape(colleges, types)
+            for w, tally in (
+                (a.weight, self.admitted),
+                (a.weight, self.rejected),
+                (a.weight**2, self.rejected),
+            )
+        )
+        seats, others = admitted / admitted.sum(axis=1, keepdims=True), 1 - np.eye(types)
+        self.evidence = _evidence(
+            csr_array(rejected.T @ seats * others),
+            csr_array(squared.T @ seats**2 * others),
+            admitted.sum(axis=0),
+            rejected.sum(axis=0),
+        )
+        self.sized_by: Floats = self.admitted.sum(axis=0).reshape(colleges, types).sum(axis=0)
+        # A dense product is about twenty times as quick as a sparse one.
+        self.work = len(a.student) + colleges * types * (4 + types / 20)
+
+    def unseen(self, ranked: Ints, evidence: Evidence, chain: Chain, scores: Floats) -> Floats:
+        """Nothing: a type's wins are spread over every college that admitted it."""
+        return np.zeros(len(ranked))
+
+    def resampler(self, ranked: Ints, sample: Sample) -> Resampler:
+        adders = _adder(self.admitted), _adder(self.rejected)
+        return _ApplicantDraws(sample, self.weight, *adders, self.types, ranked)
+
+
+Side = Selectivity | Applicants
+
+
+def plan_draws(
+    side: Side,
+    ranked: Ints,
+    evidence: Evidence,
+    chain: Chain,
+    solution: Solution,
+    draws: int,
+    seed: int,
+) -> Plan:
+    """`evidence` is the side's, among the `ranked`. Big data gets fewer draws than `draws`."""
+    if side.work > MOST_WORK:
+        raise MethodError(
+            f"A draw would pair admissions with rejections {side.work:,.0f} times; the limit is "
+            f"{MOST_WORK:,}. Check that the right column holds the students."
+        )
+    draws = min(draws, max(FEWEST_DRAWS, int(round(draws * FULL_WORK / side.work, -2))))
+    unseen = side.unseen(ranked, evidence, chain, solution.scores)
+    plan = prepare(
+        evidence,
+        chain,
+        solution,
+        "bootstrap",
+        draws,
+        seed,
+        resampler=lambda sample: _WithUnseen(side.resampler(ranked, sample), unseen),
+        tuned=side.work * draws > TINY_JOB or evidence.n > STACK_LIMIT,
+    )
+    # Wins that all come from a few students are worth no more than those students.
+    wins = np.minimum(
+        support.effective_wins(evidence, chain, solution.scores), side.sized_by[ranked]
+    )
+    return replace(plan, support=np.column_stack([evidence.left, wins]).round(1))
+
+
+def _evidence(counts: Sparse, squares: Sparse, stayed: Floats, left: Floats) -> Evidence:
+    """Each cell becomes like records that have its sum, and its sum of squared contributions."""
+    cells, n = counts.tocoo(), len(stayed)
+    if cells.nnz == 0:
+        return Evidence(csr_array((n, n)), stayed, left, size=stayed)
+    source, target = (end.astype(np.int64) for end in cells.coords)
+    amount = squares[source, target] / cells.data
+    records = Records(np.arange(cells.nnz), source, target, amount, cells.data / amount)
+    return Evidence(csr_array((n, n)), stayed, left, size=stayed, records=records)
+
+
+def _adder(tally: Sparse) -> "csc_array[np.float32]":
+    """Turns a column of the students' weights into the bins' totals."""
+    return csc_array(tally.T.astype(np.float32))
+
+
+@dataclass(frozen=True)
+class _WithUnseen:
+    """Adds half an observation of a win that the sample may have missed."""
+
+    seen: Resampler
+    unseen: Floats
+
+    def __call__(self, random: Generator) -> Batch:
+        batch = self.seen(random)
+        gain = self.unseen[:, None] * random.gamma(np.full(len(self.unseen), 0.5))
+        # A score is inversely proportional to its `leave`.
+        return replace(batch, leave=batch.leave / (1 + gain))
+
+
+@dataclass(frozen=True)
+class _SelectivityDraws:
+    sample: Sample
+    weight: Floats
+    cells: "csr_array[np.float32]"
+    rejected: "csc_array[np.float32]"
+    admitted: "csc_array[np.float32]"
+
+    def __call__(self, random: Generator) -> Batch:
+        w = _drawn_weights(self.weight, random)
+        return _batch(self.sample, self.cells @ w, self.rejected @ w, self.admitted @ w)
+
+
+@dataclass(frozen=True)
+class _ApplicantDraws:
+    sample: Sample
+    weight: Floats
+    admitted: "csc_array[np.float32]"
+    rejected: "csc_array[np.float32]"
+    types: int
+    ranked: Ints
+
+    def __call__(self, random: Generator) -> Batch:
+        w = _drawn_weights(self.weight, random)
+        # By draw, college and type.
+        admitted, rejected = (
+            np.ascontiguousarray((adder @ w).T, float).reshape(w.shape[1], -1, self.types)
+            for adder in (self.admitted, self.rejected)
+        )
+        passed = rejected.transpose(0, 2, 1) @ (admitted / admitted.sum(axis=2, keepdims=True))
+        cells = passed[:, self.ranked[self.sample.source], self.ranked[self.sample.target()]].T
+        stayed, left = (table.sum(axis=1)[:, self.ranked].T for table in (admitted, rejected))
+        return _batch(self.sample, cells, stayed, left)
+
+
+def _drawn_weights(weight: Floats, random: Generator) -> NDArray[np.float32]:
+    """A row for each student and a column for each draw. None is ever quite zero."""
+    blocks = np.split(weight, range(_BLOCK, len(weight), _BLOCK))
+    out = np.empty((0, 0), np.float32)
+    for k, block in enumerate(blocks):
+        drawn = np.maximum(random.gamma(np.ones(len(block))), 1e-9) * block[:, None]
+        if k == 0:
+            out = np.empty((len(weight), drawn.shape[1]), np.float32)
+        out[k * _BLOCK : (k + 1) * _BLOCK] = drawn
+    return out
+
+
+def _batch(sample: Sample, cells: Columns, stayed: Columns, left: Columns) -> Batch:
+    cells[sample.backflow_cell] += sample.backflow[:, None]
+    return Batch(cells, stayed.max(axis=0) / stayed, left / (stayed + left), None)
