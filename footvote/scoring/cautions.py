@@ -24,12 +24,12 @@ def cautions(rankings: pd.DataFrame, model: Model) -> list[Note]:
     return [
         *_uneven_response(model),
         *_thin_survey(rankings, model),
-        *_flags(rankings, model),
+        *flag_notes(rankings, model),
         *_thin_near_the_top(rankings, model),
     ]
 
 
-def _flags(rankings: pd.DataFrame, model: Model) -> list[Note]:
+def flag_notes(rankings: pd.DataFrame, model: Model) -> list[Note]:
     notes = []
     for flag, meaning in FLAGS.items():
         # A hub has a warning of its own.

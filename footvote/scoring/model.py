@@ -142,7 +142,7 @@ def _model(
         chain=chain,
         unbeaten=selection.unbeaten,
         assumed_loss=selection.assumed_loss,
-        unranked=_unranked(reduction.names, reasons, selection, field),
+        unranked=unranked_rows(reduction.names, reasons, selection, field),
         notes=tuple(notes),
         inputs=inputs,
         settings=settings,
@@ -152,7 +152,7 @@ def _model(
     )
 
 
-def _unranked(
+def unranked_rows(
     names: list[str], ruled_out: Reasons, selection: connect.Selection, field: Field
 ) -> pd.DataFrame:
     never = f"No ranked {field.one} ever lost to it, directly or through others."

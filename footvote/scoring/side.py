@@ -12,9 +12,9 @@ from footvote.core.settings import Settings
 from footvote.inputs import Inputs
 from footvote.kinds import Field
 from footvote.kinds.reduction import Reduction
-from footvote.scoring.cautions import _flags
+from footvote.scoring.cautions import flag_notes
 from footvote.scoring.eligibility import Reasons, ineligible
-from footvote.scoring.model import Model, _unranked
+from footvote.scoring.model import Model, unranked_rows
 from footvote.scoring.tabulate import ranking_rows
 from rank_math import connect, draws
 from rank_math.applications import Selectivity, Side, plan_draws
@@ -55,7 +55,7 @@ def rank_side(
         chain=chain,
         unbeaten=chosen.unbeaten,
         assumed_loss=chosen.assumed_loss,
-        unranked=_unranked(names, reasons, chosen, field),
+        unranked=unranked_rows(names, reasons, chosen, field),
         notes=(),
         inputs=inputs,
         settings=settings,
@@ -68,7 +68,7 @@ def rank_side(
     rows = ranking_rows(model, solution, uncertainty)
     if not isinstance(side, Selectivity):
         rows.loc[:, "id"] = None  # a type is not the college that shares its name
-    return RankedSide(rows, model.unranked, notes + _flags(rows, model))
+    return RankedSide(rows, model.unranked, notes + flag_notes(rows, model))
 
 
 def _one_sided(side: Side, names: list[str]) -> dict[str, tuple[str, str]]:
