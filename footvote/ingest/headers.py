@@ -61,9 +61,10 @@ class Header:
         places = {r: found for r, found in self._told.items() if found and r in layout.headers}
         taken = {i for found in places.values() for i in found}
         ignored = {role for role, wanted in self._options.column.items() if wanted == IGNORE}
-        # No role takes a column by a loose match that another role names exactly.
+        # A loose match is a last resort, for a role without which the file would be refused.
         for exact in (True, False):
-            for role, synonyms in layout.headers.items():
+            for role in layout.headers if exact else layout.required:
+                synonyms = layout.headers[role]
                 if role in places or (role in ignored and role not in layout.required):
                     continue
                 figure = kind.figures.get(role)

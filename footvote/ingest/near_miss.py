@@ -47,8 +47,9 @@ def _misses(sheet: Sheet, row: int, options: ReadOptions) -> Iterator[_Miss]:
             missing = [role for role in layout.required if role not in places]
             found = layout.required.keys() & places.keys()
             asked = kind.name == options.kind
-            closeness = len(found) - len(missing) / 10 + 5 * asked + width
-            if missing and (asked or len(found) > 1 or found - _COMMON):
+            hinted = [role for role in missing if any(role in key for key in header.keys)]
+            closeness = len(found) + len(hinted) / 2 - len(missing) / 10 + 5 * asked + width
+            if missing and (asked or len(found) > 1 or found - _COMMON or (found and hinted)):
                 yield _Miss(closeness, sheet, row, kind, layout, missing)
             elif not missing and kind.field and (odd := header.vetoed(layout, places)):
                 yield _Miss(closeness, sheet, row, kind, layout, vetoed=odd)
@@ -83,6 +84,8 @@ def _candidates(miss: _Miss, role: str, options: ReadOptions) -> list[str]:
     names = miss.layout.headers.get(role) or [role]
 
     def likeness(i: int) -> float:
+        if role in header.keys[i]:
+            return 1
         return max(SequenceMatcher(None, header.keys[i], name).ratio() for name in names)
 
     alike = [i for i in sorted(fitting, key=likeness, reverse=True) if likeness(i) >= _ALIKE]

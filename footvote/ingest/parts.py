@@ -4,10 +4,8 @@ They are added up, or their total is taken, where that is certain. Otherwise the
 """
 
 import json
-import re
 import shlex
 from collections.abc import Sequence
-from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
@@ -16,28 +14,16 @@ from footvote.core.errors import DataError
 from footvote.core.notes import Note, plural, warning
 from footvote.ingest.headers import IGNORE, PART
 from footvote.ingest.roles import flag
+from footvote.ingest.totals import Split, is_total, split_key, without_totals
 from footvote.kinds import Kind, clues
 from footvote.kinds.kind import EXTRAS, Parts
-from footvote.reading.body import TOTAL
 from footvote.reading.cells import Cells, name_keys
 from footvote.reading.header_key import header_key
 from footvote.reading.profile import Profile, firsts, grouped, repeated, varying
-from rank_math.types import Floats, Ints, Mask
+from rank_math.types import Ints, Mask
 
-_ALL = re.compile(r"(?:all|both|total)(?: [\w ]+)?|overall|everyone|combined|_t", re.I)
-# These stand for a total in some files, and for a part in others.
-_MAYBE_ALL = {"", "0", "99", "t"}
 _SEXES = {"m", "f", "male", "female", "men", "women"}
 _NOT_PARTS = {"pct", "percent", "share", "ratio", "rate", "value", "total", "count", "date"}
-
-
-@dataclass(frozen=True, eq=False)
-class _Split:
-    """A column that tells rows of one key apart, with its value in each of the rows."""
-
-    column: Profile
-    codes: Ints
-    is_kept: bool
 
 
 def combine(
@@ -51,7 +37,7 @@ def combine(
         return rows, []
     at = np.searchsorted(cells.table.lines, rows["line"])
     splits = [
-        _Split(column, column.codes[at], column in kept)
+        Split(column, column.codes[at], column in kept)
         for column in dict.fromkeys([*kept, *cells.unread])
         if varying(column.codes[at], key).any()
     ]
@@ -64,19 +50,19 @@ def combine(
         if split.is_kept or split.column.key in named or (told != IGNORE and _is_part(split, parts))
     ]
     others = [split for split in splits if split not in known and told != IGNORE]
-    while split := _next_split(others, _cell(key, known)):
-        if not _totals(split, _cell(key, known), size).any():
-            _ask(kind, rows, cells, split, _cell(key, known))
+    while split := _next_split(others, split_key(key, known)):
+        if not is_total(split, split_key(key, known), size).any():
+            _ask(kind, rows, cells, split, split_key(key, known))
             break
         known.append(split)
     if not known:
         return rows, []
     if not parts.figures:
         _refuse_to_add(kind, cells, key, known)
-    once = _without_repeats(kind, rows, cells, _cell(key, known))
+    once = _without_repeats(kind, rows, cells, split_key(key, known))
     rows, key = rows[once], grouped(key[once])
-    known = [_Split(split.column, split.codes[once], split.is_kept) for split in known]
-    rows = _without_totals(parts, rows, cells, key, known)
+    known = [Split(split.column, split.codes[once], split.is_kept) for split in known]
+    rows = without_totals(parts, rows, cells, key, known)
     return _added(kind, rows, cells), [split.column.position for split in known]
 
 
@@ -88,11 +74,7 @@ def _key(kind: Kind, rows: pd.DataFrame) -> Ints:
     )
 
 
-def _cell(key: Ints, splits: Sequence[_Split]) -> Ints:
-    return grouped(key, *(split.codes for split in splits))
-
-
-def _is_part(split: _Split, parts: Parts) -> bool:
+def _is_part(split: Split, parts: Parts) -> bool:
     column = split.column
     if {"m", "f"} <= (values := {text.casefold() for text in column.sample}) <= _SEXES:
         return True
@@ -106,40 +88,17 @@ def _is_part(split: _Split, parts: Parts) -> bool:
     return not nested and (column.is_whole or not column.is_numeric)
 
 
-def _next_split(splits: Sequence[_Split], cell: Ints) -> _Split | None:
+def _next_split(splits: Sequence[Split], cell: Ints) -> Split | None:
     """Of the columns that tell the remaining repeats apart, the likest to a category."""
     telling = [split for split in splits if varying(split.codes, cell).any()]
     return min(telling, key=lambda split: len(split.column.values), default=None)
-
-
-def _totals(split: _Split, cell: Ints, size: Floats | None) -> Mask:
-    """The rows at the column's total: by its label, or because it is the sum of the others."""
-    values = split.column.values
-    labelled = np.array([bool(TOTAL.fullmatch(v) or _ALL.fullmatch(v)) for v in values])
-    labelled &= ["other" not in v.casefold() for v in values]
-    if labelled[split.codes].any() or size is None:
-        return np.asarray(labelled[split.codes])
-    # Only the value that is most often the largest of its rows can be the total.
-    several = np.bincount(cell)[cell] > 2
-    largest = several & (size == pd.Series(size).groupby(cell).transform("max").to_numpy())
-    if not largest.any():
-        return np.zeros(len(cell), bool)
-    code = int(np.bincount(split.codes[largest]).argmax())
-    own = np.asarray(split.codes == code)
-    total, rest = size[own & several], np.bincount(cell, size * ~own)[cell[own & several]]
-    equal = np.isclose(total, rest, rtol=1e-3)
-    enough = 1 if values[code].casefold() in _MAYBE_ALL else 3
-    is_total = (equal | (total > rest)).all() and equal.sum() >= max(enough, len(equal) / 2)
-    if values[code] == "99" and "sex" in split.column.words:
-        is_total = (equal | (total > rest)).all()
-    return np.asarray(own & bool(is_total))
 
 
 def _figures(kind: Kind, rows: pd.DataFrame) -> Ints:
     return grouped(*(rows[c.name] for c in kind.columns if c.sql_type == "DOUBLE"))
 
 
-def _ask(kind: Kind, rows: pd.DataFrame, cells: Cells, split: _Split, cell: Ints) -> None:
+def _ask(kind: Kind, rows: pd.DataFrame, cells: Cells, split: Split, cell: Ints) -> None:
     """Rows that agree may be repeats, so they only draw a warning. The merge counts them once."""
     assert kind.parts is not None
     twice, header = repeated(cell), split.column.header
@@ -161,15 +120,15 @@ def _ask(kind: Kind, rows: pd.DataFrame, cells: Cells, split: _Split, cell: Ints
     if varying(_figures(kind, rows), cell).any():
         raise DataError(text)
     # A column with a value of its own for every row only numbers them.
-    if len(np.unique(split.codes)) * 2 <= len(rows) and rows["line"].is_unique:
+    if len(np.unique(split.codes)) < len(rows) and rows["line"].is_unique:
         cells.notes.append(warning(text, topic="unread"))
 
 
-def _refuse_to_add(kind: Kind, cells: Cells, key: Ints, known: Sequence[_Split]) -> None:
+def _refuse_to_add(kind: Kind, cells: Cells, key: Ints, known: Sequence[Split]) -> None:
     """Shares do not add up, so each key needs a total, or a segment for each of its parts."""
-    segment = _cell(key, [split for split in known if split.is_kept])
+    segment = split_key(key, [split for split in known if split.is_kept])
     for split in (split for split in known if not split.is_kept):
-        has_total = np.bincount(segment, _totals(split, segment, None)) > 0
+        has_total = np.bincount(segment, is_total(split, segment, None)) > 0
         if (varying(split.codes, segment) & ~has_total).any():
             raise DataError(
                 f"{cells.label} gives its {kind.name} by {split.column.header!r}, with no total. "
@@ -193,65 +152,6 @@ def _without_repeats(kind: Kind, rows: pd.DataFrame, cells: Cells, cell: Ints) -
             say(f"{cells.label}: counted once, not added: {plural(count, 'repeat')}.")
         )
     return once
-
-
-def _without_totals(
-    parts: Parts, rows: pd.DataFrame, cells: Cells, key: Ints, known: Sequence[_Split]
-) -> pd.DataFrame:
-    """One level of each key's rows: its total, or where segments are kept, its segments.
-
-    What a total holds beyond its segments stays, as a row in no segment.
-    """
-    size = rows[parts.figures[0]].to_numpy(float) if parts.figures else None
-    marks = []
-    for split in known:
-        # A product's name follows its code, and would leave each row in a group of its own.
-        apart = [s for s in known if varying(s.codes, grouped(split.codes)).any()]
-        marks.append(_totals(split, _cell(key, apart), size))
-    totals = np.column_stack(marks)
-    if not totals.any():
-        return rows
-    for split, mark in zip(known, marks, strict=True):
-        if mark.any():
-            label = split.column.values[split.codes[mark][0]]
-            text = f"{cells.label}: read {label!r} in {split.column.header!r} as the total."
-            cells.notes.append(Note(text))
-    is_kept = np.array([split.is_kept for split in known])
-    level = grouped(key, *marks)
-    sums = np.bincount(level, size)[level]
-    preference = [level, -totals.sum(axis=1), -sums, ~totals.all(axis=1)]
-
-    def best(*before: Ints) -> Mask:
-        order = np.lexsort([*preference, *before, key])
-        return np.isin(level, level[order[firsts(key[order])]])
-
-    whole, detail = best(), best(totals[:, is_kept].sum(axis=1))
-    if is_kept.any():
-        keys = [split.column.key for split in known]
-        rows = rows.assign(extras=_blanked(rows[EXTRAS.name], keys, totals & is_kept))
-    if (whole == detail).all() or not parts.figures:
-        return rows[detail]
-    figures = rows[list(parts.figures)]
-    beyond = figures.mul(whole.astype(int) - detail, axis=0).groupby(key).sum()
-    if (beyond < -1e-9).any(axis=None):
-        text = "its segments add up to more than their total, and count in its place"
-        cells.notes.append(warning(f"{cells.label}: {text}."))
-    rest = rows[whole].iloc[np.unique(key[whole], return_index=True)[1]]
-    beyond = beyond.clip(lower=0).cummin(axis=1).set_axis(rest.index)
-    rest = rest.assign(**{str(c): beyond[c] for c in beyond}, extras=None)
-    if "attributes" in rows:
-        rows = rows.assign(attributes=rest["attributes"].to_numpy()[key])
-    return pd.concat([rows[detail], rest[beyond.iloc[:, 0] > 1e-9]]).astype(rows.dtypes)
-
-
-def _blanked(extras: "pd.Series[str]", keys: Sequence[str], totals: Mask) -> "pd.Series[str]":
-    """A total is not a segment."""
-    written = extras.to_numpy(object, copy=True)
-    for i in np.flatnonzero(totals.any(axis=1) & extras.notna().to_numpy()):
-        gone = {key for key, is_total in zip(keys, totals[i], strict=True) if is_total}
-        rest = {key: v for key, v in json.loads(written[i]).items() if key not in gone}
-        written[i] = json.dumps(rest, ensure_ascii=False) if rest else None
-    return pd.Series(written, extras.index, "str")
 
 
 def _shared_attributes(written: "pd.Series[str]") -> str | None:

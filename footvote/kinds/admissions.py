@@ -10,9 +10,9 @@ from footvote.core.times import year_in_name
 from footvote.kinds import clues, policy, rules
 from footvote.kinds.kind import (
     COLLEGE,
-    COLLEGE_ID,
     EXTRAS,
     KINDS_OF_STUDENT,
+    OWN_ID,
     YEAR,
     Kind,
     Layout,
@@ -99,10 +99,8 @@ ADMISSIONS = Kind(
         EXTRAS,
     ),
     layouts=(
-        Layout(
-            _build, {"college": _NAME, **_FIGURES}, {"id": COLLEGE_ID, "year": YEAR}, (_YEAR_CLUE,)
-        ),
-        Layout(_build, {"id": COLLEGE_ID, **_FIGURES}, {"year": YEAR}, (_YEAR_CLUE,)),
+        Layout(_build, {"college": _NAME, **_FIGURES}, {"id": OWN_ID, "year": YEAR}, (_YEAR_CLUE,)),
+        Layout(_build, {"id": OWN_ID, **_FIGURES}, {"year": YEAR}, (_YEAR_CLUE,)),
     ),
     figures={"admitted": "whole", "enrolled": "whole"},
     rules=(

@@ -8,7 +8,7 @@ import pandas as pd
 from footvote.core.notes import warning
 from footvote.kinds import policy
 from footvote.kinds.admissions import IDENTIFIED, IDENTITY, OTHER_FIGURES, identity
-from footvote.kinds.kind import COLLEGE, COLLEGE_ID, LIKE_ADMISSIONS, YEAR, Kind, Layout
+from footvote.kinds.kind import COLLEGE, LIKE_ADMISSIONS, OWN_ID, YEAR, Kind, Layout
 from footvote.kinds.trade import EXPORTER, PRODUCTION
 from footvote.reading.cells import Cells
 from footvote.reading.other_figures import other_figures
@@ -46,8 +46,8 @@ ATTRIBUTES = Kind(
         *(
             Layout(_build, required, optional, marker="tuition", veto=LIKE_ADMISSIONS)
             for required, optional in (
-                ({"college": f"{COLLEGE} name"}, {"id": COLLEGE_ID, "year": YEAR}),
-                ({"id": COLLEGE_ID}, {"year": YEAR}),
+                ({"college": f"{COLLEGE} name"}, {"id": OWN_ID, "year": YEAR}),
+                ({"id": OWN_ID}, {"year": YEAR}),
             )
         ),
         Layout(

@@ -14,7 +14,9 @@ from footvote.reading.cells import Cells
 from footvote.reading.profile import Profile, repeated
 from footvote.reading.table import shown
 
-_SEPARATORS = ";|\n,/+"
+_SEPARATORS = (";", "|", "\n", ",")
+# One name may well join two others with these.
+_JOINERS = ("/", "+", "&", " and ")
 _TICK = words(
     "selected select ticked tick checked chosen chose marked mark picked approved approve "
     "approves approval support supports supported vote voted yes answer response"
@@ -74,8 +76,8 @@ def _build(cells: Cells) -> pd.DataFrame:
     if cells.told("candidate") or rows["voter"].dropna().duplicated().mean() > 0.1:
         return rows
     names = rows["candidate"].dropna().unique().tolist()
-    for separator in _SEPARATORS:
-        if (verdict := _is_list(names, separator)) == "certain":
+    for separator in (*_SEPARATORS, *_JOINERS):
+        if (verdict := _is_list(names, separator)) == "certain" and separator in _SEPARATORS:
             return _split(cells, rows, separator)
         if verdict:
             header = cells.header("candidate")
@@ -95,7 +97,7 @@ def _build(cells: Cells) -> pd.DataFrame:
 def _lists(cells: Cells) -> pd.DataFrame:
     rows = _rows(cells, "candidates")
     written = "".join(rows["candidate"].dropna().unique())
-    return _split(cells, rows, next((s for s in _SEPARATORS if s in written), ","))
+    return _split(cells, rows, next((s for s in (*_SEPARATORS, *_JOINERS) if s in written), ","))
 
 
 def _is_about_the_row(cells: Cells, column: Profile) -> bool:
@@ -119,7 +121,7 @@ def _approved(cells: Cells, column: Profile) -> Verdict:
         return None
     if yes_no:
         return "certain" if full and _is_about_the_row(cells, column) else "likely"
-    return "likely" if full and not column.is_numeric else None
+    return "likely" if (full or len(column.values) == 2) and not column.is_numeric else None
 
 
 def _grade(cells: Cells, column: Profile) -> Verdict:

@@ -32,13 +32,7 @@ def _one_a_row(cells: Cells, rows: pd.DataFrame) -> pd.DataFrame:
 
 
 def _count(cells: Cells, column: Profile) -> Verdict:
-    pairs = cells.groups("citing", "cited")
-    if verdict := clues.tally(column, pairs, bare=True):
-        return verdict
-    # Tallies by year or by subject repeat their pairs, but only once for each.
-    others = (other for other in cells.unread if other is not column and len(other.sample))
-    few = [other.codes for other in others if len(other.values) * 4 <= len(pairs)]
-    return clues.tally(column, grouped(pairs, *few), bare=True) and "likely"
+    return clues.tally(cells, column, cells.groups("citing", "cited"), bare=True)
 
 
 def _reduce(rows: pd.DataFrame, period: Period) -> Reduction:

@@ -28,7 +28,7 @@ _NOT_TALLY = words(
     "id index unnamed row round week matchday matchweek day month season year attendance crowd "
     "minutes duration seconds time rank ranking seed age elo rating score pts points goals runs "
     "margin moves turn turns tokens length prompt question worker judge board table court set sets "
-    "volume issue page pages"
+    "volume issue page pages word words char chars token move"
 )
 
 
@@ -83,31 +83,35 @@ def _counts_rows(column: Profile) -> bool:
     return len(steps) > 1 and bool((steps == 1).all())
 
 
-def tally(column: Profile, rows: Ints, bare: bool) -> Verdict:
+def tally(cells: Cells, column: Profile, rows: Ints, bare: bool) -> Verdict:
     """Whether the column says how many like observations each row stands for.
 
-    `rows` is equal for like observations, which a table of tallies lists once. A `bare` table has
-    nothing, such as dates, to show that each row is one observation.
+    `rows` is equal for like observations, which a table of tallies lists once, or once a year. A
+    `bare` table has nothing, such as scores, to show that each row is one observation.
     """
-    headed = column.words <= _TALLY | _MAYBE_TALLY | words("of game match citation")
+    headed = column.words <= _TALLY | _MAYBE_TALLY | words("of game match citation cited played")
     if headed and column.words & _TALLY and column.is_numeric:
         return "certain"
     if not (column.is_numeric if headed else column.is_whole):
         return None
-    if column.words & _NOT_TALLY or column.key.endswith("id"):
+    # "Game number" numbers the games, and "number of games" counts them.
+    numbering = column.words & words("game match") and column.words & words("no num number")
+    if numbering or column.words & _NOT_TALLY or column.key.endswith("id"):
         return None
     if _counts_rows(column) or is_years(column) or (column.numbers[~column.blank] <= 1).all():
         return None
-    once = not repeated(rows).any()
-    # "Game number" numbers the games, and "number of games" counts them.
-    numbering = column.words & words("game match") and column.words & words("no num number")
-    if numbering:
-        return None
-    if headed and column.words & _MAYBE_TALLY and once and bare and column.is_whole:
+    once = bare and not repeated(rows).any()
+    if headed and column.words & _MAYBE_TALLY and once and column.is_whole:
         return "certain"
-    if headed and column.words & _MAYBE_TALLY - words("total no number"):
+    if column.words & _TALLY or (headed and column.words & _MAYBE_TALLY - words("total no number")):
         return "likely"
-    return "likely" if once and bare else None
+    others = [other for other in cells.unread if other is not column]
+    kinds = [o.codes for o in others if is_years(o) or _is_category(o, len(rows))]
+    return "likely" if bare and not repeated(grouped(rows, *kinds)).any() else None
+
+
+def _is_category(column: Profile, rows: int) -> bool:
+    return not column.is_numeric and len(set(column.sample)) * 2 <= min(rows, 20)
 
 
 def id_header(role: str, name_key: str) -> set[str]:

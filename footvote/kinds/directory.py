@@ -6,7 +6,7 @@ import pandas as pd
 
 from footvote.core.schema import Column
 from footvote.kinds import policy, rules
-from footvote.kinds.kind import COLLEGE, COLLEGE_ID, LIKE_ADMISSIONS, Kind, Layout
+from footvote.kinds.kind import COLLEGE, LIKE_ADMISSIONS, OWN_ID, Kind, Layout
 from footvote.reading import dates
 from footvote.reading.cells import Cells
 from footvote.reading.numbers import is_blank
@@ -49,7 +49,7 @@ DIRECTORY = Kind(
     layouts=(
         Layout(
             _build,
-            {"id": COLLEGE_ID, "name": f"college {COLLEGE}"},
+            {"id": OWN_ID, "name": f"college {COLLEGE}"},
             {
                 "city": "town citylocationofinstitution",
                 "state": "stabbr stateabbreviation stateabbr",

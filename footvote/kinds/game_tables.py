@@ -12,8 +12,9 @@ from footvote.core.notes import Note, warning
 from footvote.kinds import clues, decisions, outcomes
 from footvote.kinds.kind import Clue, Layout, Verdict, sided, words
 from footvote.reading import dates
-from footvote.reading.cells import Cells
-from footvote.reading.profile import Profile, grouped
+from footvote.reading.cells import Cells, as_names
+from footvote.reading.date_column import read_dates
+from footvote.reading.profile import Profile, grouped, repeated
 from rank_math.types import Floats, Mask
 
 _YES_OR_NO = "must be yes, no or blank"
@@ -48,7 +49,9 @@ def _games(cells: Cells, sides: tuple[str, str], **result: object) -> pd.DataFra
             else f"game counts {header!r} times"
         )
         cells.notes.append(Note(f"{cells.label}: each {does}. If not, add --column {role}=none."))
-    return cells.frame(**teams, **_ids(cells, teams), **figures, **result, date=cells.dates("date"))
+    return cells.frame(
+        **teams, **_ids(cells, teams), **figures, **result, date=read_dates(cells, "date")
+    )
 
 
 def _ties(cells: Cells) -> Mask:
@@ -149,8 +152,24 @@ def _count(cells: Cells, column: Profile) -> Verdict:
     if not column.is_numeric:
         return None
     results = ("winner", "loser", "tie", "won_a", "won_b", "margin", "score_a", "score_b")
-    bare = not (cells.has("date") or cells.has("score_a"))
-    return clues.tally(column, cells.groups(*_SIDES, *results, "date"), bare)
+    rows = cells.groups(*_SIDES, *results, "date")
+    return clues.tally(
+        cells, column, rows, bare=not cells.has("score_a") and _may_be_tallies(cells)
+    )
+
+
+def _may_be_tallies(cells: Cells) -> bool:
+    """Tallies list a meeting once for each result. Dates or many columns speak of single games."""
+    if not cells.has("date") and len(cells.unread) == 1:
+        return True
+    if cells.has("loser"):
+        both = grouped(pd.concat([as_names(cells.profile(r).column) for r in ("winner", "loser")]))
+        meetings = grouped(*np.sort(both.reshape(2, -1), axis=0))
+    else:
+        meetings = cells.groups(*_SIDES)
+    if cells.has("date"):
+        return bool(repeated(grouped(meetings, cells.groups("date"))).mean() > 0.5)
+    return bool(repeated(meetings).any())
 
 
 def _id(cells: Cells, column: Profile, roles: tuple[str, str]) -> Verdict:

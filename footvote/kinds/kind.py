@@ -131,7 +131,9 @@ COLLEGE = (
     "collegename institution institutionname instnm instname university universityname school "
     "schoolname"
 )
-COLLEGE_ID = "unitid ipedsid ipedsunitid collegeid institutionid schoolid idnumber"
+COLLEGE_ID = "unitid ipedsid ipedsunitid collegeid institutionid schoolid"
+# In a table with a row for each college, a plainer header is its id too.
+OWN_ID = f"{COLLEGE_ID} idnumber"
 COLLEGE_STEMS = "college school university institution unitid id"
 YEAR = "academicyear admissionyear admissionsyear entryyear fall"
 # A table with such a column was meant as admissions, however it is headed.

@@ -11,6 +11,7 @@ from rank_math.types import Mask
 _DECISION = words(
     "decision admit admitted admission admissions accepted acceptance offer offered result outcome"
 )
+_ABOUT_DECISIONS = words("dec verdict status got waitlist waitlisted wl deferred pending")
 _REJECTION = words("rejected reject rejection denied deny")
 # Decisions on something else, and what the student thought.
 _OTHER = words(
@@ -29,6 +30,12 @@ def _enrolled(cells: Cells) -> Mask:
 def _headed(column: Profile) -> bool:
     """`Early decision` says when a student applied."""
     return bool(column.words & _DECISION) and "early" not in column.words
+
+
+def _is_refusal(text: str) -> bool:
+    """In so many words, and by the college."""
+    own = decisions.answer(text) is not None or text.casefold().startswith("withdr")
+    return not own and decisions.meaning(text) not in ("admitted", None)
 
 
 def _leaves_choices(cells: Cells, admitted: Mask) -> bool:
@@ -53,7 +60,9 @@ def _never_enrolled(cells: Cells, column: Profile) -> Verdict:
     enrolled = _enrolled(cells)
     never = np.bincount(column.codes, enrolled) == 0
     telling = never & ((1 - enrolled.mean()) ** np.bincount(column.codes) < _CHANCE)
-    if not (never if _headed(column) else telling).any():
+    if _headed(column) or column.words & _ABOUT_DECISIONS:
+        telling = never
+    if not (telling | never & list(map(_is_refusal, column.values))).any():
         return None
     if not _leaves_choices(cells, ~never[column.codes]):
         return None
@@ -70,9 +79,7 @@ def _decision(cells: Cells, column: Profile) -> Verdict:
     admitted = column.mapped(lambda text: decisions.meaning(text) == "admitted") == 1
     verdict = _agrees_with_enrolment(cells, ~admitted & (yes_no | ~column.blank))
     if cells.has("college") and not _leaves_choices(cells, admitted):
-        refusals = [t for t in column.values if decisions.meaning(t) not in ("admitted", None)]
-        own = yes_no or all(text.casefold().startswith("withdr") for text in refusals)
-        return "likely" if verdict and not own else None
+        return "likely" if verdict and any(map(_is_refusal, column.values)) else None
     # Unknown words beside known ones are refused when the column is read, each with its flag.
     return verdict or (_never_enrolled(cells, column) if not yes_no else None)
 

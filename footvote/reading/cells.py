@@ -212,40 +212,6 @@ class Cells:
     def years(self, role: str) -> Floats:
         return self.convert(role, dates.year, "must be a year, such as 2018, 2018-19 or Fall 2018")
 
-    def dates(self, role: str) -> Any:
-        days = {word: dates.parse(word) for word in self._column(role).unique().to_pylist()}
-        fits = {o: sum(getattr(d, o) is not None for d in days.values()) for o in ("dmy", "mdy")}
-        order: str | None = max(fits, key=lambda o: (fits[o], o == self.options.date_order))
-        doubt = next((w for w, d in days.items() if d.dmy and d.mdy and d.dmy != d.mdy), None)
-        if (
-            doubt
-            and self.options.date_order
-            and fits[self.options.date_order] * 2 > max(fits.values())
-        ):
-            order = self.options.date_order
-        elif doubt and all(any(getattr(d, o) and not all(d) for d in days.values()) for o in fits):
-            pass  # Both orders occur, and the rarer is refused below.
-        elif doubt and fits["dmy"] == fits["mdy"]:
-            self.notes.append(
-                Note(
-                    f"{self.label}: in dates such as {doubt!r}, day and month could be either way "
-                    "round. To choose a period, add --date-order dmy or mdy."
-                )
-            )
-            order = None
-
-        def ordinal(word: str) -> float | None:
-            day = getattr(days[word], order or "dmy")
-            if day is None:
-                return None
-            return day.toordinal() if order or days[word].mdy == day else 0
-
-        rule = "must be a date such as 2020-03-25, with day and month in one order (--date-order)"
-        values = self.convert(role, ordinal, rule)
-        since_1970 = np.nan_to_num(values).astype(np.int64) - 719_163
-        found = np.where(values > 0, since_1970.astype("M8[D]"), np.datetime64("NaT", "D"))
-        return found.astype("M8[us]")
-
     @cached_property
     def _figures(self) -> dict[str, Figures]:
         return {f: Figures(self._column(f), kind) for f, kind in self._kinds.items() if self.has(f)}

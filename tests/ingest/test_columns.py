@@ -59,6 +59,7 @@ def test_a_directory_has_other_names_and_successors():
         ("student,college,note,went\n1,A,hi,yes\n", "enrolled could be 'went':"),
         ("student,Hochschule,enrolled\n1,A,1\n1,B,0\n", "--column college=Hochschule"),
         ("college,admitted,rank,enroled_ft\nA,9,1,5\n", "--column enrolled=enroled_ft"),
+        ("college,admitted_ft,fee,enrolled_ft\nA,9,1,5\n", "--column admitted=admitted_ft"),
         ("unitid,efteug\n1,20\n", "The kinds (--kind) are"),
         ("from,to\nA,B\nB,A\nA,C\nC,B\n", "Its header has 'from', 'to'."),
         ("p,q,w\nA,B,2\nB,A,1\nA,C,5\nC,B,1\n", "Its header has 'p', 'q', 'w'."),
@@ -82,3 +83,8 @@ def test_a_passing_read_error_is_not_the_fault_of_the_file(tmp_path, monkeypatch
     monkeypatch.setattr(Path, "open", fail)
     with pytest.raises(TransientError, match="Input/output error"):
         read(path, ReadOptions())
+
+
+def test_an_optional_role_takes_no_column_by_a_loose_match():
+    text = "college_a,college_b,share_a,lower,upper,Total respondents\nA,B,.5,.4,.6,90000\n"
+    assert accepted(text).rows["sample_size"].count() == 0

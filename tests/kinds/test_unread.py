@@ -132,6 +132,7 @@ def test_whole_numbers_beside_results_that_never_repeat_may_be_tallies():
         TALLIES.format("match_id"),
         TALLIES.format("Game number"),
         TALLIES.format("word_count") + "N,S,7\n",
+        "winner,loser,turn,latency\nN,S,1,300\nS,W,2,412\nN,W,2,42\n",
         "n,winner,loser\n1,N,S\n2,S,N\n3,N,W\n",
         "winner,loser,weight_class,winner_weight,draw_size,tie_break\nN,S,Light,70,32,1\nS,N,Light,69,32,0\nS,N,Light,69,32,0\n",
     ],
@@ -230,3 +231,19 @@ def test_counts_have_no_place_for_a_weight():
     text = "declined,chosen,count,weight\nA,B,3,1.5\n"
     assert "--column weight=none" in warnings_of(accepted(text))[0]
     assert not warnings_of(accepted(text, column={"weight": "none"}))
+
+
+@pytest.mark.parametrize(
+    ("text", "flag"),
+    [
+        ("winner,loser,season,k\nA,B,2020,90\nB,A,2020,10\nA,B,2021,9\nB,A,2021,1\n", "count=k"),
+        ("winner,loser,date,k\nA,B,2020-01-01,90\nB,A,2020-01-01,10\n", "count=k"),
+        ("winner,loser,vote_count\nA,B,90\nB,A,10\nA,B,9\n", "count=vote_count"),
+        ("student,college,k,enrolled\n1,A,In,1\n1,B,In,0\n1,C,Denied,0\n2,C,In,1\n", "decision=k"),
+        ("voter,candidate,k\n1,A,up\n1,B,down\n2,A,down\n3,B,up\n", "approved=k"),
+        ("voter,candidate\n1,Park and Pool\n2,Park\n3,Pool\n", "candidates=candidate"),
+    ],
+)
+def test_fainter_signs_are_doubted(text, flag):
+    (doubt,) = warnings_of(accepted(text))
+    assert f"--column {flag}" in doubt

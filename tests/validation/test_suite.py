@@ -24,7 +24,8 @@ BAD = {
     "offers": "student,college,enrolled,weight\n,A,1,1\n1,,0,1\n2,A,1,1\n2,B,1,1\n3,A,1,-1\n",
     "citations": "citing,cited,count\n,B,1\nA,,-1\n",
     "trade": "exporter,importer,amount,production\n,S,-1,5\nN,,1,-5\n",
-    "games": "team_a,team_b,score_a,score_b,count,weight\n,S,-1,5,-1,1\nN,,1,-5,2.5,1\nN,N,1,1,1,-1\n",
+    "games": "team_a,team_b,score_a,score_b,count,weight\n"
+    ",S,-1,5,-1,1\nN,,1,-5,2.5,1\nN,N,1,1,1,-1\n",
 }
 
 
