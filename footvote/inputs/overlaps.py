@@ -21,10 +21,8 @@ def overlap_notes(snapshots: Sequence[Snapshot], merged: Inputs) -> list[Note]:
 def rows_won(tables: Mapping[str, pd.DataFrame]) -> dict[int, int]:
     """How many rows of each snapshot the tables hold."""
     won: Counter[int] = Counter()
-    for name, table in tables.items():
-        # Each row of `admissions` is also among the rows of its detail.
-        if "snapshot" in table and not (name == "admissions" and "admissions_detail" in tables):
-            won.update(table["snapshot"].value_counts().to_dict())
+    for table in tables.values():
+        won.update(table["snapshot"].value_counts().to_dict())
     return {int(snapshot): int(count) for snapshot, count in won.items()}
 
 

@@ -10,12 +10,14 @@ class Policy:
 
     `repeats` says what becomes of a row that stands twice: it is added, or counted once with a
     note, a warning or no word. `script` is the file of `sql/merge` that says when rows are
-    repeats, for the kinds that are settled in SQL.
+    repeats, for the kinds that are settled in SQL. A kind whose years and segments add up gives
+    `amount`, the SQL for the number of students in a row.
     """
 
     replaces: Literal["snapshot", "student", "pair", "entry"]
     repeats: Literal["add", "note", "warn", "quiet"]
     script: str = ""
+    amount: str = ""
 
     @property
     def replaces_whole(self) -> bool:
@@ -29,8 +31,10 @@ EVENTS = Policy("snapshot", "add")
 TOTALS = Policy("snapshot", "warn", "totals")
 STUDENTS = Policy("student", "note")
 # Counts given twice may have been meant to add up, but a share listed from both sides is usual.
-PAIR_COUNTS = Policy("pair", "warn", "counts")
-PAIR_SHARES = Policy("pair", "note", "matchups")
+PAIR_COUNTS = Policy("pair", "warn", "counts", amount="count")
+PAIR_SHARES = Policy("pair", "note", "matchups", amount="chose_a + chose_b")
+# The newest snapshot wins for each college, year and segment, whatever its source.
+COLLEGE_YEARS = Policy("entry", "quiet", "admissions", amount="admitted")
 
 
 def reference(script: str) -> Policy:
