@@ -14,6 +14,7 @@ from scipy.sparse import csc_array, csr_array
 from rank_math import support
 from rank_math.draws import Plan, prepare
 from rank_math.draws.plain import STACK_LIMIT
+from rank_math.draws.unseen import WithUnseen
 from rank_math.resampling import Batch, Generator, Resampler, Sample
 from rank_math.types import (
     Chain,
@@ -77,9 +78,8 @@ class Selectivity:
         """How much one more rejection might add to each score, as a share of it.
 
         A score is the mean standing of the students whom the college rejected. An easy college
-        seldom rejects a strong student, so its sample usually lacks the few who count most, and
-        shows no sign of it. As in Fay and Feuer (1997), the one more is the heaviest that there
-        could be: here, the strongest student who applied to it.
+        seldom rejects a strong student, so its sample usually lacks the few who count most. The
+        one more is the strongest student who applied to it.
         """
         counts, admitted = evidence.with_backflow(), self.admitted[:, ranked]
         per_admit = scores * chain.leave / (counts @ (1 / evidence.stayed))
@@ -172,7 +172,7 @@ def plan_draws(
         "bootstrap",
         draws,
         seed,
-        resampler=lambda sample: _WithUnseen(side.resampler(ranked, sample), unseen),
+        resampler=lambda sample: WithUnseen(side.resampler(ranked, sample), unseen),
         tuned=side.work * draws > TINY_JOB or evidence.n > STACK_LIMIT,
     )
     # Wins that all come from a few students are worth no more than those students.
@@ -196,20 +196,6 @@ def _evidence(counts: Sparse, squares: Sparse, stayed: Floats, left: Floats) -> 
 def _adder(tally: Sparse) -> "csc_array[np.float32]":
     """Turns a column of the students' weights into the bins' totals."""
     return csc_array(tally.T.astype(np.float32))
-
-
-@dataclass(frozen=True)
-class _WithUnseen:
-    """Adds half an observation of a win that the sample may have missed."""
-
-    seen: Resampler
-    unseen: Floats
-
-    def __call__(self, random: Generator) -> Batch:
-        batch = self.seen(random)
-        gain = self.unseen[:, None] * random.gamma(np.full(len(self.unseen), 0.5))
-        # A score is inversely proportional to its `leave`.
-        return replace(batch, leave=batch.leave / (1 + gain))
 
 
 @dataclass(frozen=True)

@@ -139,3 +139,13 @@ def test_big_data_gets_fewer_draws_and_absurd_data_none(monkeypatch):
     monkeypatch.setattr(applications, "MOST_WORK", side.work - 1)
     with pytest.raises(MethodError, match="holds the students"):
         planned(side)
+
+
+def test_an_easy_college_may_be_harder_than_its_few_weak_rejections_say():
+    # College c rejected only students of the weak b, but a student of the strong a applied to it.
+    side = Selectivity(decided(*["Ba"] * 200, *["Ab"] * 4, *["Bc"] * 20, *["Cb"] * 20, "AC"))
+    plan = planned(side, draws=2_000)
+    seen = replace(plan, sampler=replace(plan.sampler, resampler=plan.sampler.resampler.seen))
+    allowed, as_seen = (summarize(p, [draw(p, 0, p.draws)]) for p in (plan, seen))
+    assert allowed.score_high[2] > 1.2 * as_seen.score_high[2]
+    assert allowed.score_low[2] == pytest.approx(as_seen.score_low[2], rel=0.15)
