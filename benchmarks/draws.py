@@ -64,11 +64,14 @@ def evidence_of(colleges, students, by_student=False):
 
 def width_gaps(fitted, plain):
     """By how many percent the 95% ranges of log scores are wider than those of the plain draws,
-    for each tenth of the colleges by wins. Both are taken from equally many draws at a time."""
+    for each tenth of the colleges by wins. Both are taken from equally many draws at a time.
+
+    Each draw is centred first: its level is noise that all share, which would not average out.
+    """
     logs = draw(fitted.plan(), 0, 6 * len(plain)).log_scores
 
     def widths(logs):
-        return np.ptp(np.quantile(logs, [0.025, 0.975], axis=-1), axis=0)
+        return np.ptp(np.quantile(logs - logs.mean(axis=0), [0.025, 0.975], axis=-1), axis=0)
 
     ours, theirs = widths(logs.reshape(len(logs), 6, -1)).mean(axis=1), widths(np.log(plain.T))
     tenths = np.array_split(np.argsort(fitted.evidence.observed().sum(axis=0)), 10)

@@ -25,6 +25,8 @@ from rank_math.estimators import ESTIMATORS
 from rank_math.resampling import Resampler, Sample
 from rank_math.resampling.links import Links
 from rank_math.resampling.sample import lay_out
+from rank_math.resampling.unseen import WithUnseen
+from rank_math.support import heaviest_record
 from rank_math.threads import cores, serial_blas
 from rank_math.types import Chain, Columns, Evidence, Floats, MethodError, Solution
 
@@ -100,6 +102,7 @@ def prepare(
     work = len(sample.source) + len(sample.shared.cell) + sample.n**3 / 10
     if tuned is None:
         tuned = work * draws > TINY_JOB or sample.n > STACK_LIMIT or sample.leaked is not None
+    tuning = None
     if tuned:
         from rank_math.draws.merging import tune
         from rank_math.draws.trials import choose
@@ -108,9 +111,12 @@ def prepare(
             sample, tuning = tune(sample, bind, chain, scores, draws)
         else:
             tuning = choose(sample, chain, scores)
-        if tuning is not None:
-            return plan(Chains(sample.links, bind(sample), tuning), LANES)
-    return plan(Chains(sample.links, bind(sample)), int(np.clip(1e6 / work, 4, 500)))
+    bound = bind(sample)
+    if paper and sample.classes is not None and sample.classes.sets_size:
+        unseen = sample.classes.in_size() * heaviest_record(evidence, chain, scores)
+        bound = WithUnseen(bound, unseen)
+    width = int(np.clip(1e6 / work, 4, 500)) if tuning is None else LANES
+    return plan(Chains(sample.links, bound, tuning), width)
 
 
 def _check(evidence: Evidence, method: Intervals, draws: int, seed: int) -> None:

@@ -89,9 +89,8 @@ def sample(evidence: Evidence, chain: Chain, method: Intervals) -> Sample:
     clustering = (design.overall_effect(evidence) - 1) / wins
     if (classes := cells.classes) is not None and classes.sets_size:
         # Where size is counted from the same students, their number cancels from wins / size.
-        total, others = classes.total, classes.others
-        cancels = 1.0 if others is None else others.mean / (others.mean + total)
-        clustering = np.maximum(clustering - cancels * classes.unrecorded.variance / total**2, 0)
+        cancels = classes.in_size() * classes.unrecorded.variance / classes.total**2
+        clustering = np.maximum(clustering - cancels, 0)
     return replace(
         cells,
         own=Amounts.of(mean, variance),

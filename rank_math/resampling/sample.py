@@ -67,6 +67,12 @@ class Classes:
     # After merging: the students without a record of their own who vary with each cell.
     in_cells: "Sparse | None" = None
 
+    def in_size(self) -> Floats:
+        """By how many percent each size grows with one percent more respondents."""
+        if self.others is None:
+            return np.full(len(self.total), float(self.sets_size))
+        return self.others.mean / (self.others.mean + self.total)
+
 
 @dataclass(frozen=True)
 class Merged:

@@ -13,7 +13,7 @@ from rank_math.baselines import bradley_terry
 from rank_math.draws.plain import PlainGenerator
 from rank_math.estimators import estimate
 from rank_math.types import Evidence, MethodError, Records, Respondents
-from tests.rank_math.draws.cases import cells, log_draws, with_weights
+from tests.rank_math.draws.cases import cells, log_draws, uncorrected, with_weights
 
 
 def three_students():
@@ -99,9 +99,20 @@ def test_weighted_draws_match_weighting_each_student_and_starting_again(case):
 
     again = [fitted(weight * rng.exponential(size=1_200), rng.gamma(outside)) for _ in range(600)]
     theirs = np.log([f.solution.scores for f in again]).T
-    ours = log_draws(fitted(weight).plan(draws=4_000, tuned=True))
+    ours = log_draws(uncorrected(fitted(weight).plan(draws=4_000, tuned=True)))
     assert stats.ks_2samp(ours, theirs, axis=1, method="asymp").pvalue.min() > 1e-3
     np.testing.assert_allclose(ours.std(axis=1), theirs.std(axis=1), rtol=0.13)
+
+
+def test_a_mean_over_one_respondent_has_room_above_it():
+    ones, exact = np.ones(2), np.full(2, 1e12)
+    records = Records(np.arange(2), np.arange(2), np.array([1, 0]), ones, ones)
+    evidence = Evidence(
+        csr_array((2, 2)), exact, exact, records=records, respondents=Respondents(ones, ones)
+    )
+    lead = -np.diff(log_draws(fit(evidence, "respondents").plan(draws=4_000)), axis=0)[0]
+    gains = np.log1p(np.random.default_rng(0).gamma(0.5, size=(2, 4_000)))
+    assert stats.ks_2samp(lead, gains[0] - gains[1]).pvalue > 1e-3
 
 
 def test_counts_are_drawn_as_ever_when_no_respondent_enrolled_at_a_ranked_college():

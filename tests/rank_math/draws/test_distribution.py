@@ -12,7 +12,7 @@ from benchmarks.common import fit, survey
 from benchmarks.coverage import measure
 from rank_math.draws.plain import PlainGenerator
 from rank_math.types import MethodError
-from tests.rank_math.draws.cases import cells, each_kind, games, log_draws
+from tests.rank_math.draws.cases import cells, each_kind, games, log_draws, uncorrected
 
 KINDS = each_kind()
 SMOOTH = {
@@ -62,7 +62,7 @@ def test_draws_match_weighting_each_student_and_starting_again(leak):
         again = replace(evidence, records=records, stayed=stayed, left=left, size=stayed)
         return np.log(fit(again, **options).solution.scores)
 
-    ours = log_draws(fit(evidence, **options).plan(draws=4_000, tuned=True))
+    ours = log_draws(uncorrected(fit(evidence, **options).plan(draws=4_000, tuned=True)))
     assert_same_law(ours, np.transpose([literal() for _ in range(400)]))
 
 
