@@ -27,7 +27,7 @@ from footvote.reading.encoding import to_utf8
 from footvote.reading.faults import Faults
 from footvote.reading.files import load
 from footvote.reading.profile import Profile
-from footvote.reading.table import Sheet
+from footvote.reading.table import Sheet, return_memory
 from footvote.reading.units import without_units
 
 _DTYPES = {
@@ -66,6 +66,8 @@ def read(
         raise DataError(f"{label} holds text that is not valid Unicode ({error.reason}).") from None
     except MemoryError:
         raise DataError(f"{label} does not fit in this machine's memory. Split it.") from None
+    finally:
+        return_memory()
 
 
 def _typed(kind: Kind, rows: pd.DataFrame) -> pd.DataFrame:
@@ -151,6 +153,7 @@ class _Reader:
             rows = layout.build(cells)
         except MissingRoleError as error:
             raise lacking(match, error.role, options, label) from None
+        return_memory()
         kept = kept_columns(cells, self.keep) if EXTRAS in kind.columns else {}
         if kept:
             rows = rows.assign(extras=extras(kept).array.take(rows.index.to_numpy()))

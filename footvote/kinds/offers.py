@@ -22,7 +22,7 @@ from footvote.kinds.kind import (
 )
 from footvote.kinds.offer_clues import CLUES
 from footvote.reading.cells import Cells, as_names
-from footvote.reading.profile import grouped, varying
+from footvote.reading.profile import grouped
 from footvote.reading.table import shown, texts
 from rank_math.types import Floats, Mask
 
@@ -94,11 +94,15 @@ def _years(cells: Cells, enrolled: Mask, rejected: Mask) -> Floats:
         year = np.where(np.isnan(year) & (first == last), first, year)
     if len(cells.profile("year").values) < 2:
         return year
-    held = ~cells.left_out & ~rejected
-    spanning = varying(grouped(year[held]), grouped(students[held]))
-    twice = (np.bincount(students[enrolled]) > 1).sum()
     # Ids that restart each year enrol each year. Ids that do not have been split by their dates.
-    if spanning.sum() > 0.1 * len(spanning) and not twice:
+    if (np.bincount(students[enrolled]) > 1).any():
+        return year
+    held = ~cells.left_out & ~rejected
+    first, last = np.full((2, students.max() + 1), np.nan)
+    np.fmin.at(first, students[held], year[held])
+    np.fmax.at(last, students[held], year[held])
+    spanning = first < last
+    if spanning.sum() > 0.1 * (first <= last).sum():
         cells.notes.append(
             warning(
                 f"{cells.label}: the offers of {plural(spanning.sum(), 'student')} span several "

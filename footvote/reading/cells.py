@@ -103,7 +103,8 @@ class Cells:
 
     def groups(self, *roles: str) -> Ints:
         """A number for each distinct row of those of the roles that the file has."""
-        return grouped(*(self.profile(role).codes for role in roles if self.has(role)))
+        codes = [self.profile(role).codes for role in roles if self.has(role)]
+        return codes[0] if len(codes) == 1 else grouped(*codes)
 
     def told(self, role: str) -> bool:
         """Whether --column chose this role's column."""

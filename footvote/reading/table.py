@@ -27,6 +27,7 @@ NESTED = "\ufdd2[...]"
 GARBLED = "\ufdd2(unreadable)"
 # The header is looked for in this many rows.
 PREVIEW = 100
+_LARGE = 1 << 25
 _SURROGATE = re.compile("[\ud800-\udfff]")
 _SPACE = "\0 \t\r\n\v\f\u00a0\u2002\u2003\u2007\u2009\u200b\u200e\u200f\u202f\u2060\u3000\ufeff"
 
@@ -116,9 +117,20 @@ def is_in(column: Text, *values: str) -> Mask:
 
 
 def tidy(column: Text) -> Text:
-    """Trimmed, and in one piece."""
-    column = pc.utf8_trim(column, _SPACE)
-    return column.combine_chunks() if isinstance(column, pa.ChunkedArray) else column
+    """Trimmed, and in one piece. A column that is so already is not copied."""
+    trimmed = pc.utf8_trim(column, _SPACE)
+    if pc.sum(pc.binary_length(trimmed)) != pc.sum(pc.binary_length(column)):
+        column = trimmed
+    del trimmed
+    column = column.combine_chunks() if isinstance(column, pa.ChunkedArray) else column
+    return_memory()
+    return column
+
+
+def return_memory() -> None:
+    """Arrow keeps what it has freed, and a large file's later stages would sit on top of that."""
+    if pa.total_allocated_bytes() > _LARGE:
+        pa.default_memory_pool().release_unused()
 
 
 def check_lengths(column: Text, lines: Ints, label: str) -> None:

@@ -17,6 +17,7 @@ from footvote.reading.table import (
     Text,
     cell,
     check_shape,
+    return_memory,
     sheet_of,
     texts,
 )
@@ -57,6 +58,8 @@ def _from_parquet(column: Any, label: str) -> Text:
         raise
     except _UNCONVERTIBLE:
         return _filled(GARBLED, len(column))
+    finally:
+        return_memory()
 
 
 def _filled(text: str, count: int) -> Text:
@@ -106,13 +109,17 @@ def parquet_sheet(data: bytes, label: str) -> Sheet:
         if size > limits.UNPACKED_BYTES:
             raise too_big(label, "unpacked size in bytes", limits.UNPACKED_BYTES)
         file = pyarrow.parquet.ParquetFile(pa.BufferReader(data), read_dictionary=leaves)
-        read = dict(zip(flat, file.reader.read_all(leaves).columns, strict=True))
+        leaf = dict(zip(flat, leaves, strict=True))
         # pandas stores its index last, and a matrix needs its names first.
         index = (schema.pandas_metadata or {}).get("index_columns", [])
         header = schema.names
         order = sorted(range(len(header)), key=lambda i: header[i] not in index)
-        nested = _filled(NESTED, about.num_rows)
-        columns = [_from_parquet(read[i], label) if i in read else nested for i in order]
+        columns = [
+            _from_parquet(file.reader.read_all([leaf[i]]).column(0), label)
+            if i in leaf
+            else _filled(NESTED, about.num_rows)
+            for i in order
+        ]
     except DataError:
         raise
     except (pa.ArrowException, OSError, ValueError, OverflowError) as error:
