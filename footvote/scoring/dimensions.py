@@ -6,6 +6,7 @@ from dataclasses import replace
 import pandas as pd
 
 from footvote.core.schema import tables
+from footvote.scoring.applications import colleges_side
 from footvote.scoring.result import Result
 from footvote.scoring.segments import rank_segments
 
@@ -19,9 +20,12 @@ def add_dimensions(result: Result) -> Result:
         notes += said
         for name, frames in found.items():
             parts[name] += frames
+    side, said = colleges_side(result.inputs, result.settings)
+    for name, rows in side.items():
+        parts[name].append(rows)
     added = {
         name: pd.concat(map(tables()[name].frame, frames), ignore_index=True)
         for name, frames in parts.items()
         if frames
     }
-    return replace(result, tables={**result.tables, **added}, notes=tuple(notes))
+    return replace(result, tables={**result.tables, **added}, notes=(*notes, *said))
