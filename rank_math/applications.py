@@ -68,7 +68,7 @@ class Selectivity:
         )
         self.weight = a.weight
         self.evidence = _evidence(
-            counts, squares, a.weight @ self.rejected, a.weight @ self.admitted
+            counts, squares, self.rejected.T @ a.weight, self.admitted.T @ a.weight
         )
         # How many applications are behind each size, whatever they weigh.
         self.sized_by: Floats = self.rejected.sum(axis=0)
@@ -86,7 +86,7 @@ class Selectivity:
         standing = self.weight * (admitted @ per_admit)
         applied = admitted + self.rejected[:, ranked]
         strongest = applied.multiply(standing[:, None]).max(axis=0).toarray()
-        return np.asarray(strongest / (per_admit @ counts))
+        return np.asarray(strongest / (counts.T @ per_admit))
 
     def resampler(self, ranked: Ints, sample: Sample) -> Resampler:
         admitted, rejected = self.admitted[:, ranked], self.rejected[:, ranked]
@@ -118,7 +118,7 @@ class Applicants:
             a.tally(rows & outcome, bins, colleges * types) for outcome in (a.admitted, ~a.admitted)
         )
         admitted, rejected, squared = (
-            (w @ tally).reshape(colleges, types)
+            np.reshape(tally.T @ w, (colleges, types))
             for w, tally in (
                 (a.weight, self.admitted),
                 (a.weight, self.rejected),

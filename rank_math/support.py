@@ -71,7 +71,7 @@ def effective_wins(evidence: Evidence, chain: Chain, scores: Floats) -> Floats:
     if evidence.stay_model != "ballots" or (r := evidence.records) is None:
         return np.asarray(1 / worth.power(2).multiply(_squares(evidence)).sum(axis=0))
     # A ballot is one observation, however many candidates it passes over.
-    rest = worth.power(2).multiply(_with_backflow(evidence.counts, evidence)).sum(axis=0)
+    rest: Floats = worth.power(2).multiply(_with_backflow(evidence.counts, evidence)).sum(axis=0)
     return np.asarray(1 / (r.copies @ _by_record(r, worth).power(2) + rest))
 
 
@@ -103,7 +103,7 @@ def hubs(evidence: Evidence) -> dict[int, float]:
     ballot concerns every candidate, so ballots have no hub.
     """
     counts = evidence.observed()
-    involved = counts.sum(axis=0) + counts.sum(axis=1)
+    involved: Floats = counts.sum(axis=0) + counts.sum(axis=1)
     if evidence.stay_model == "ballots" or np.count_nonzero(involved) < HUB_FROM:
         return {}
     share = involved / counts.sum()

@@ -143,7 +143,7 @@ def test_big_data_gets_fewer_draws_and_absurd_data_none(monkeypatch):
 
 def test_an_easy_college_may_be_harder_than_its_few_weak_rejections_say():
     # College c rejected only students of the weak b, but a student of the strong a applied to it.
-    side = Selectivity(decided(*["Ba"] * 200, *["Ab"] * 4, *["Bc"] * 20, *["Cb"] * 20, "AC"))
+    side = Selectivity(decided(*["Ba", "Cb"] * 400, *["Ab", "Bc"] * 20, "AC"))
     plan = planned(side, draws=2_000)
     seen = replace(plan, sampler=replace(plan.sampler, resampler=plan.sampler.resampler.seen))
     allowed, as_seen = (summarize(p, [draw(p, 0, p.draws)]) for p in (plan, seen))
