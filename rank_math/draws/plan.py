@@ -20,12 +20,12 @@ from rank_math.draws.constants import LANES
 from rank_math.draws.plain import STACK_LIMIT, Plain
 from rank_math.draws.store import Draws
 from rank_math.draws.tuning import Tuning
+from rank_math.draws.unseen import WithUnseen
 from rank_math.draws.widen import support
 from rank_math.estimators import ESTIMATORS
 from rank_math.resampling import Resampler, Sample
 from rank_math.resampling.links import Links
 from rank_math.resampling.sample import lay_out
-from rank_math.resampling.unseen import WithUnseen
 from rank_math.support import heaviest_record
 from rank_math.threads import cores, serial_blas
 from rank_math.types import Chain, Columns, Evidence, Floats, MethodError, Solution

@@ -111,8 +111,9 @@ def test_a_mean_over_one_respondent_has_room_above_it():
         csr_array((2, 2)), exact, exact, records=records, respondents=Respondents(ones, ones)
     )
     lead = -np.diff(log_draws(fit(evidence, "respondents").plan(draws=4_000)), axis=0)[0]
-    gains = np.log1p(np.random.default_rng(0).gamma(0.5, size=(2, 4_000)))
-    assert stats.ks_2samp(lead, gains[0] - gains[1]).pvalue > 1e-3
+    gains, moved = np.log1p(np.random.default_rng(0).gamma(0.5, size=(2, 2_000))), abs(lead) > 1e-5
+    assert moved.mean() == pytest.approx(0.5, abs=0.03)
+    assert stats.ks_2samp(lead[moved], gains[0] - gains[1]).pvalue > 1e-3
 
 
 def test_counts_are_drawn_as_ever_when_no_respondent_enrolled_at_a_ranked_college():

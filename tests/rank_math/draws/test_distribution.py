@@ -9,7 +9,6 @@ from scipy.sparse import csr_array
 
 from benchmarks import fields
 from benchmarks.common import fit, survey
-from benchmarks.coverage import measure
 from rank_math.draws.plain import PlainGenerator
 from rank_math.types import MethodError
 from tests.rank_math.draws.cases import cells, each_kind, games, log_draws, uncorrected
@@ -86,7 +85,7 @@ def test_beta_keeps_each_pairs_total_and_draws_its_share():
 def test_analytic_spread_is_the_bootstraps_on_a_large_survey(kind):
     fitted = SMOOTH[kind]()
     gaussian = fitted.plan("analytic", draws=8_000)
-    drawn = log_draws(fitted.plan(draws=3_000, tuned=True))
+    drawn = log_draws(uncorrected(fitted.plan(draws=3_000, tuned=True)))
     np.testing.assert_allclose(gaussian.deviation, drawn.std(axis=1), rtol=0.06)
     np.testing.assert_allclose(log_draws(gaussian).std(axis=1), drawn.std(axis=1), rtol=0.08)
     np.testing.assert_allclose(np.corrcoef(log_draws(gaussian)), np.corrcoef(drawn), atol=0.09)
@@ -137,11 +136,14 @@ def test_analytic_refuses_blocks_that_are_barely_linked():
 
 
 def test_intervals_cover_the_truth_and_betas_do_not():
-    def small(wins, rng):
-        return fields.independent_choices(wins, rng, n=30)
-
-    means, _ = measure(small, ("bootstrap", "analytic", "beta"), 1_000, worlds=4, samples=4)
-    bootstrap, analytic, beta = means[:, 0]
+    rng, held = np.random.default_rng(1_000), []
+    for _ in range(4):
+        sample, truth = fields.independent_choices(1_000, rng, n=30)
+        for _ in range(4):
+            fitted, methods = fit(sample()), ("bootstrap", "analytic", "beta")
+            found = [fitted.intervals(method, 1_000, len(held)) for method in methods]
+            held.append([np.mean((f.score_low <= truth) & (truth <= f.score_high)) for f in found])
+    bootstrap, analytic, beta = 100 * np.mean(held, axis=0)
     assert 91 < bootstrap < 98.5
     assert 91 < analytic < 98.5
     assert beta < 88
