@@ -90,7 +90,7 @@ _YEAR_CLUE = clues.year("college", "id")
 
 ADMISSIONS = Kind(
     name="admissions",
-    policy=policy.reference("admissions"),
+    policy=policy.COLLEGE_YEARS,
     columns=(
         *IDENTITY,
         Column("admitted", "DOUBLE", "The students it admitted."),
