@@ -68,7 +68,7 @@ class Selectivity:
         )
         self.weight = a.weight
         self.evidence = _evidence(
-            counts, squares, self.rejected.T @ a.weight, self.admitted.T @ a.weight
+            counts, squares, _totals(self.rejected, a.weight), _totals(self.admitted, a.weight)
         )
         # How many applications are behind each size, whatever they weigh.
         self.sized_by: Floats = self.rejected.sum(axis=0)
@@ -86,7 +86,7 @@ class Selectivity:
         standing = self.weight * (admitted @ per_admit)
         applied = admitted + self.rejected[:, ranked]
         strongest = applied.multiply(standing[:, None]).max(axis=0).toarray()
-        return np.asarray(strongest / (counts.T @ per_admit))
+        return np.asarray(strongest / _totals(counts, per_admit))
 
     def resampler(self, ranked: Ints, sample: Sample) -> Resampler:
         admitted, rejected = self.admitted[:, ranked], self.rejected[:, ranked]
@@ -118,7 +118,7 @@ class Applicants:
             a.tally(rows & outcome, bins, colleges * types) for outcome in (a.admitted, ~a.admitted)
         )
         admitted, rejected, squared = (
-            np.reshape(tally.T @ w, (colleges, types))
+            _totals(tally, w).reshape(colleges, types)
             for w, tally in (
                 (a.weight, self.admitted),
                 (a.weight, self.rejected),
@@ -191,6 +191,11 @@ def _evidence(counts: Sparse, squares: Sparse, stayed: Floats, left: Floats) -> 
     amount = squares[source, target] / cells.data
     records = Records(np.arange(cells.nnz), source, target, amount, cells.data / amount)
     return Evidence(csr_array((n, n)), stayed, left, size=stayed, records=records)
+
+
+def _totals(tally: Sparse, weight: Floats) -> Floats:
+    """The weighted sum of each column."""
+    return np.asarray(weight @ tally)
 
 
 def _adder(tally: Sparse) -> "csc_array[np.float32]":

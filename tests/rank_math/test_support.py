@@ -6,7 +6,7 @@ from scipy.sparse import csr_array
 
 from rank_math import support
 from rank_math.connect import select
-from rank_math.estimate import estimate
+from rank_math.estimators import estimate
 from rank_math.market import market
 from rank_math.solve import solve
 from rank_math.types import Evidence, Records
