@@ -82,8 +82,8 @@ class Selectivity:
         one more is the strongest student who applied to it.
         """
         counts, admitted = evidence.with_backflow(), self.admitted[:, ranked]
-        per_admit = scores * chain.leave / (counts @ (1 / evidence.stayed))
-        standing = self.weight * (admitted @ per_admit)
+        per_admit = scores * chain.leave / np.asarray(counts @ (1 / evidence.stayed))
+        standing: Floats = self.weight * (admitted @ per_admit)
         applied = admitted + self.rejected[:, ranked]
         strongest = applied.multiply(standing[:, None]).max(axis=0).toarray()
         return np.asarray(strongest / _totals(counts, per_admit))
