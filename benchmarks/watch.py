@@ -1,12 +1,15 @@
 """How soon `footvote watch` publishes, and whether it grows: `python -m benchmarks.watch`.
 
 It watches the 40 real universities with the default draws. Each round lands a survey with one
-matchup changed. FOOTVOTE_REAL_DATA names the folder of real files.
+matchup changed, and is timed until the command says that it has published, which is a little after
+a client can read the version. FOOTVOTE_REAL_DATA names the folder of real files.
 """
 
+import contextlib
 import json
 import os
 import shutil
+import sqlite3
 import statistics
 import subprocess
 import sys
@@ -28,6 +31,13 @@ def published(process):
             return
         assert not line.startswith("Error"), line
     raise RuntimeError("watch has ended")
+
+
+def records(home):
+    """The rows that Prefect keeps of runs."""
+    tables = ("flow_run", "task_run", "log", "artifact", "events", "event_resources")
+    with contextlib.closing(sqlite3.connect(home / "prefect.db", timeout=30)) as db:
+        return sum(db.execute(f"SELECT count(*) FROM {table}").fetchone()[0] for table in tables)
 
 
 def main(rounds=200):
@@ -55,20 +65,24 @@ def main(rounds=200):
                 landed = time.perf_counter()
                 published(process)
                 delays.append(time.perf_counter() - landed)
-                sizes.append([p.memory_info().rss / 1e6 for p in (process, *process.children())])
+                # Files land on a folder at rest, and not while the last run is being recorded.
+                time.sleep(1)
+                memory = [p.memory_info().rss / 1e6 for p in (process, process.children()[0])]
+                sizes.append([*memory, records(folder / "prefect")])
         finally:
             process.terminate()
             process.communicate()
-    print(f"median delay {statistics.median(delays):.1f} s over {len(delays)} refreshes")
-    met = verdict("slowest delay", max(delays), at_most=5, unit=" s")
+    print(f"slowest of {len(delays)} refreshes: {max(delays):.1f} s")
+    met = verdict("median delay", statistics.median(delays), at_most=2, unit=" s")
     tenth = max(1, rounds // 10)
-    for i, label in enumerate(("watch", "its Prefect server")):
-        early, late = (
+    for i, label in enumerate(("watch's MB", "its Prefect server's MB", "Prefect's records")):
+        # Records are kept for 50 runs, so growth is measured from the middle.
+        middle, late = (
             statistics.median(s[i] for s in part)
-            for part in (sizes[tenth : 2 * tenth], sizes[-tenth:])
+            for part in (sizes[4 * tenth : 5 * tenth], sizes[-tenth:])
         )
-        print(f"{label}: {early:.0f} MB in the second tenth of the run, {late:.0f} MB in the last")
-        met &= verdict(f"growth of {label}", 100 * (late / early - 1), at_most=5, unit="%")
+        print(f"{label}: {middle:,.0f} in the fifth tenth of the run, {late:,.0f} in the last")
+        met &= verdict(f"growth of {label}", 100 * (late / middle - 1), at_most=5, unit="%")
     return met
 
 

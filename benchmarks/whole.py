@@ -1,40 +1,47 @@
-"""The commands on 3,000 simulated colleges, from the files to the page in a browser."""
+"""A whole refresh of 3,000 simulated colleges, against the first release in the same run.
 
-import argparse
-import os
-import resource
-import shutil
-import statistics
-import subprocess
-import sys
-import tempfile
-from pathlib import Path
+    python -m benchmarks.whole
 
-from playwright.sync_api import sync_playwright
-
-from benchmarks.common import peak_gigabytes, timed, verdict
-from tests.support import BROWSER_FLAGS, FOOTVOTE
-
-VISITS = 5
-# In the page, since a busy page keeps questions from outside waiting.
-CLOCKS = """
-const look = () => document.querySelector("#table td")
-  ? setTimeout(() => { window.tableAt = performance.now(); }) : requestAnimationFrame(look);
-requestAnimationFrame(look);
-new MutationObserver(() => { window.chartsAt ??= performance.now(); })
-  .observe(document, { subtree: true, attributeFilter: ["data-ready"] });
+Each side first runs the demo, untimed, to compile its kernels and make the database of Prefect.
 """
 
+import argparse
+import io
+import os
+import subprocess
+import sys
+import tarfile
+import tempfile
+import time
+from pathlib import Path
 
-def opening_times(browser, file):
-    """Seconds until the table has been painted, and until every chart has been drawn."""
-    page = browser.new_page(viewport={"width": 1300, "height": 900})
-    page.add_init_script(CLOCKS)
-    page.goto(file.as_uri())
-    page.wait_for_selector("body[data-ready]")
-    table, charts = page.evaluate("[window.tableAt, window.chartsAt]")
-    page.close()
-    return table / 1e3, charts / 1e3
+from benchmarks.common import verdict
+
+ROOT = Path(__file__).parent.parent
+RELEASED = "dd91df5"
+COMMAND = "from footvote_cli.main import main; main()"
+
+
+def footvote(code, folder, *arguments):
+    """Run the command from the checkout `code`. Gives seconds, CPU seconds and peak gigabytes."""
+    folder.mkdir(exist_ok=True)
+    environment = os.environ | {"PYTHONPATH": str(code), "PREFECT_HOME": str(folder / "prefect")}
+    environment.pop("PREFECT_API_URL", None)
+    with tempfile.TemporaryFile() as log:
+        began = time.perf_counter()
+        process = subprocess.Popen(
+            [sys.executable, "-P", "-c", COMMAND, *map(str, arguments)],
+            cwd=folder,
+            env=environment,
+            stdout=log,
+            stderr=log,
+        )
+        _, status, usage = os.wait4(process.pid, 0)
+        seconds, process.returncode = time.perf_counter() - began, status
+        log.seek(0)
+        assert status == 0, log.read().decode()
+    peak = usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024) / 1e9
+    return seconds, usage.ru_utime + usage.ru_stime, peak
 
 
 def main():
@@ -42,28 +49,21 @@ def main():
     parser.add_argument("--colleges", default="3000")
     parser.add_argument("--students", default="1000000")
     given = parser.parse_args()
-    with tempfile.TemporaryDirectory() as folder, sync_playwright() as playwright:
-        options = {"cwd": folder, "env": os.environ | {"PREFECT_HOME": f"{folder}/prefect"}}
-        for command in (
-            ["simulate", "market", "--colleges", given.colleges, "--students", given.students],
-            ["refresh", "market", "--warehouse", "warehouse"],
-            ["report", "--warehouse", "warehouse"],
-        ):
-            done, seconds = timed(
-                subprocess.run, [FOOTVOTE, *command], capture_output=True, text=True, **options
-            )
-            assert done.returncode == 0, done.stderr
-            peak = peak_gigabytes(resource.RUSAGE_CHILDREN)
-            print(f"{command[0]}: {seconds:.0f} s; peak memory so far {peak:.1f} GB", flush=True)
-        file = Path(folder, "report.html")
-        browser = playwright.chromium.launch(
-            executable_path=shutil.which("chromium"), args=BROWSER_FLAGS
-        )
-        visits = [opening_times(browser, file) for _ in range(VISITS)]
-        table, charts = map(statistics.median, zip(*visits, strict=True))
-        print(f"the page has {file.stat().st_size / 1e6:.1f} MB")
-    met = verdict("its table shows in", table, at_most=2, unit=" s")
-    return met & verdict("with every chart", charts, at_most=2, unit=" s")
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        archive = subprocess.check_output(["git", "archive", RELEASED], cwd=ROOT)
+        with tarfile.open(fileobj=io.BytesIO(archive)) as files:
+            files.extractall(folder / "code", filter="data")
+        size = ["--colleges", given.colleges, "--students", given.students]
+        footvote(ROOT, folder, "simulate", "market", "--plain", *size)
+        found = {}
+        for side, code in (("released", folder / "code"), ("current", ROOT)):
+            footvote(code, folder / side, "demo", "-w", "demo")
+            found[side] = footvote(code, folder / side, "refresh", folder / "market", "-w", "whole")
+            print("{}: {:.0f} s, {:.0f} s of CPU, {:.2f} GB".format(side, *found[side]), flush=True)
+    share = 100 * found["current"][0] / found["released"][0]
+    met = verdict("time against the release", share, at_most=60, unit="%")
+    return met & verdict("peak memory", found["current"][2], at_most=2, unit=" GB")
 
 
 if __name__ == "__main__":

@@ -4,11 +4,7 @@ from footvote.scoring.model import Model
 from footvote.scoring.result import Result
 from footvote.tasks import cluster
 from footvote.tasks.ranking import monte_carlo, plan_draws, summarize
-from rank_math.draws import chunks
 from rank_math.types import Solution
-
-# Each uses every core; a few let the run's page show progress.
-_LOCAL_CHUNKS = 2
 
 
 def with_intervals(model: Model, solution: Solution, dask: str | None) -> Result:
@@ -19,5 +15,5 @@ def with_intervals(model: Model, solution: Solution, dask: str | None) -> Result
     elif dask:
         draws = cluster.draw_on_cluster(dask, plan)
     else:
-        draws = [monte_carlo(plan, *chunk) for chunk in chunks(plan, _LOCAL_CHUNKS)]
+        draws = [monte_carlo(plan, 0, plan.draws)]
     return summarize(model, solution, plan, draws)

@@ -7,6 +7,7 @@ from footvote.core.errors import DataError
 from footvote.flows.parameters import ReadingChanges, SettingsChanges
 from footvote.flows.ranking import with_intervals
 from footvote.refresh.commit import explain_failure
+from footvote.refresh.landing import STILL_LANDING, has_landed
 from footvote.refresh.request import Outcome, Request
 from footvote.refresh.start import begin
 from footvote.scoring.audit import AuditError
@@ -48,6 +49,8 @@ def refresh(
     flags = (source, as_of, append, settings or {}, reading or {}, accept or (), report)
     with begin(Request(paths or (), warehouse, *flags)) as start:
         merged = check_changes(merge(invert_wilson(validate(ingest(start)))))
+        if not has_landed():
+            return Outcome("unchanged", start.ledger.current, (STILL_LANDING,))
         result = None
         try:
             if merged.needs_ranking:

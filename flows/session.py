@@ -34,24 +34,24 @@ _SERVER_ENVIRONMENT = {
 
 
 @contextmanager
-def session(*, debug: bool = False, preload: str | None = None) -> Iterator[None]:
-    """`preload` names a module to import while the server starts."""
+def session(*, debug: bool = False, preload: str | None = None) -> Iterator[bool]:
+    """Gives whether the server is our own. `preload` names a module to import while it starts."""
     current().step("Starting Prefect")
     if url := PREFECT_API_URL.value():
         _load(preload, debug)
         _require_server(url)
         try:
-            yield
+            yield False
         finally:
-            _drain()
+            drain()
         return
     with _own_server() as (url, process, log), temporary_settings({PREFECT_API_URL: url}):
         _load(preload, debug)
         _wait_for_start(url, process, log)
         try:
-            yield
+            yield True
         finally:
-            _drain()
+            drain()
             _wait_for_records(url)
 
 
@@ -127,7 +127,7 @@ def _wait_for_start(url: str, process: subprocess.Popen[bytes], log: IO[bytes]) 
     )
 
 
-def _drain() -> None:
+def drain() -> None:
     """Task records travel as events, which an immediate exit would lose."""
     from prefect.events.worker import EventsWorker
     from prefect.logging.handlers import APILogWorker

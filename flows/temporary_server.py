@@ -10,7 +10,10 @@ import sys
 import threading
 import time
 from typing import Any
+from uuid import UUID
 
+# A route of our own, since Prefect's API cannot delete events.
+FORGET_EVENTS = "/api/footvote/events/{flow_run}"
 _GRACE_SECONDS = 10
 
 
@@ -43,7 +46,8 @@ def main() -> None:
             with starting:
                 await super().startup(sockets)
 
-    app = create_app(ephemeral=True, final=True)
+    app: Any = create_app(ephemeral=True, final=True)
+    app.api_app.delete(FORGET_EVENTS.removeprefix("/api"))(_forget_events)
     server = Server(
         uvicorn.Config(app, log_level="error", lifespan="on", timeout_graceful_shutdown=2)
     )
@@ -52,6 +56,18 @@ def main() -> None:
         server.run([socket.socket(fileno=int(sys.argv[1]))])
     # Everything is flushed by now, and unloading Prefect takes seconds.
     os._exit(0)
+
+
+async def _forget_events(flow_run: UUID) -> None:
+    from prefect.server.database import provide_database_interface
+    from sqlalchemy import delete, select
+
+    db = provide_database_interface()
+    mentions = db.EventResource.resource_id == f"prefect.flow-run.{flow_run}"
+    async with db.session_context(begin_transaction=True, with_for_update=True) as session:
+        events = list(await session.scalars(select(db.EventResource.event_id).where(mentions)))
+        await session.execute(delete(db.Event).where(db.Event.id.in_(events)))
+        await session.execute(delete(db.EventResource).where(db.EventResource.event_id.in_(events)))
 
 
 if __name__ == "__main__":

@@ -117,13 +117,17 @@ def watch(
     request = Request(
         [str(folder)], str(warehouse), source, None, append, settings, reading, (), report
     )
-    has_format(locate(warehouse))
-    request.applied_to(read_config(locate(warehouse)))
+    has_format(root := locate(warehouse))
+    request.applied_to(read_config(root))
     stop = _stop_on_signal()
-    with _session(), progress.shown_on(output.Remarks()):
+    with _session() as own_server, progress.shown_on(output.Remarks()):
+        from footvote.flows.records import forget_old_runs, tagged_as_watch
+
         output.say(f"Watching {folder}. Ctrl-C stops.")
         for _ in landings(folder, stop.is_set, output.say):
-            _refresh_and_log(request, dask)
+            with tagged_as_watch(root):
+                _refresh_and_log(request, dask)
+            forget_old_runs(root, own_server=own_server)
     output.say("Stopped.")
 
 
@@ -147,7 +151,7 @@ def backfill(
         output.say(f"{day}: version {version}.")
 
 
-def _session() -> AbstractContextManager[None]:
+def _session() -> AbstractContextManager[bool]:
     from footvote.flows.session import session
 
     return session(debug=output.debug, preload="footvote.validation.suite")
@@ -202,10 +206,14 @@ def _refresh_and_log(request: "Request", dask: str | None) -> None:
     """One round of `watch`, which outlives whatever goes wrong in it."""
     from footvote.api import load
     from footvote.core.times import now
+    from footvote.refresh.landing import STILL_LANDING
 
     try:
         outcome = _known_outcome(request) or _run_flow(request, dask)
         notes = list(outcome.notes)
+        if STILL_LANDING in notes:
+            output.show_notes(notes)
+            return
         if outcome.status == "published":
             ranking = load(request.warehouse, outcome.version)
             notes += [note for note in ranking.notes if note.level == "warning"]

@@ -15,10 +15,13 @@ from footvote.warehouse.layout import CONFIG
 from rank_math.audit import Finding
 
 Row = dict[str, Any]
+# A change, and one of its thresholds: warn or block, and the limit.
+Case = tuple[Change, str, float]
 
 
 def check_row(check: Check, snapshot: int | None, severity: str) -> Row:
-    return vars(check) | {"column_name": check.column, "snapshot": snapshot, "severity": severity}
+    row = {"column_name": check.column, "snapshot": snapshot, "severity": severity}
+    return vars(check) | row | {"result": check.result or None}
 
 
 def audit_rows(findings: Iterable[Finding]) -> list[Row]:
@@ -56,10 +59,27 @@ class Verdict:
     blocks: tuple[tuple[Change, DataError], ...]
 
 
-def judge(changes: Sequence[Change], accept: Sequence[str], files: Mapping[int, str]) -> Verdict:
-    """`files` names each snapshot that a change may blame."""
+def judge(
+    changes: Sequence[Change],
+    accept: Sequence[str],
+    files: Mapping[int, str],
+    *,
+    suite: bool = True,
+) -> Verdict:
+    """`files` names each snapshot that a change may blame.
+
+    Checks of data run as a Great Expectations `suite`, for its pages. Importing that takes
+    seconds, which a run with no new file is spared.
+    """
+    cases = [
+        (change, level, limit)
+        for change in changes
+        for level, limit in vars(change.threshold).items()
+        if limit is not None
+    ]
+    checks = _run_as_suite(cases) if suite and cases else list(map(_compare, cases))
     rows, doubts, blocks = [], [], []
-    for change, level, check in _run_as_suite(changes):
+    for (change, level, _), check in zip(cases, checks, strict=True):
         accepted = not check.passed and bool({change.check, "all"} & set(accept))
         snapshot = change.blamed[0] if len(change.blamed) == 1 else None
         rows.append(check_row(check, snapshot, "accepted" if accepted else level))
@@ -75,16 +95,18 @@ def judge(changes: Sequence[Change], accept: Sequence[str], files: Mapping[int, 
     return Verdict(tuple(rows), tuple(dict.fromkeys(doubts)), tuple(blocks))
 
 
-def _run_as_suite(changes: Sequence[Change]) -> list[tuple[Change, str, Check]]:
-    """Hold each change to its thresholds, as one Great Expectations suite."""
-    cases = [
-        (change, level, limit)
-        for change in changes
-        for level, limit in vars(change.threshold).items()
-        if limit is not None
-    ]
-    if not cases:
-        return []
+def _rule(case: Case) -> str:
+    change, _, limit = case
+    return f"{change.check} is at most {limit:g}: {change.text}"
+
+
+def _compare(case: Case) -> Check:
+    change, level, limit = case
+    size, column = round(change.size, 12), f"{change.check}_{level}"
+    return Check("changes", change.check, column, _rule(case), size <= limit, None, f"{size:g}", "")
+
+
+def _run_as_suite(cases: Sequence[Case]) -> list[Check]:
     from footvote.validation.suite import run_suite
 
     import great_expectations.expectations as gxe  # isort: skip
@@ -92,17 +114,11 @@ def _run_as_suite(changes: Sequence[Change]) -> list[tuple[Change, str, Check]]:
     columns = [f"{change.check}_{level}_{i}" for i, (change, level, _) in enumerate(cases, 1)]
     frame = pd.DataFrame([[round(change.size, 12) for change, _, _ in cases]], columns=columns)
     expectations = [
-        gxe.ExpectColumnMaxToBeBetween(
-            column=column,
-            max_value=limit,
-            description=f"{change.check} is at most {limit:g}: {change.text}",
-        )
-        for column, (change, _, limit) in zip(columns, cases, strict=True)
+        gxe.ExpectColumnMaxToBeBetween(column=column, max_value=case[2], description=_rule(case))
+        for column, case in zip(columns, cases, strict=True)
     ]
     results = {check.column: check for check in run_suite("changes", frame, expectations)}
-    return [
-        (c, level, results[column]) for column, (c, level, _) in zip(columns, cases, strict=True)
-    ]
+    return [results[column] for column in columns]
 
 
 def stored_checks(rows: pd.DataFrame) -> list[Check]:

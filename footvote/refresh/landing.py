@@ -5,15 +5,34 @@ import signal
 import sys
 import time
 from collections.abc import Callable, Iterator
+from contextvars import ContextVar
+from dataclasses import dataclass
 from pathlib import Path
 
 from footvote.core.errors import DataError, TransientError
+from footvote.core.notes import Note
 from footvote.ingest.files import find_files
 
 State = dict[Path, tuple[int, int, int]]
 
-POLL_SECONDS = 0.1
+POLL_SECONDS = 0.05
 QUIET_SECONDS = 1.0
+STILL_LANDING = Note("Files are still landing, so this refresh kept nothing. Another will follow.")
+
+
+@dataclass
+class _Landing:
+    """The folder as a refresh found it, and since when it had been so."""
+
+    folder: Path
+    state: State
+    since: float
+    is_at_rest: bool
+    was_early: bool = False
+
+
+# A flow's parameters must be plain data, so this travels beside them.
+_landing: ContextVar[_Landing | None] = ContextVar("landing", default=None)
 
 
 class StillLanding(TransientError):
@@ -48,26 +67,49 @@ def is_being_written(path: Path) -> bool:
 def landings(
     folder: Path, stopped: Callable[[], bool], tell: Callable[[str], None]
 ) -> Iterator[None]:
-    """Yield at the start and after each change, once the folder has come to rest.
+    """Yield at the start and after each change. It polls, since events do not cross network mounts.
 
-    It polls, because change events do not cross network mounts.
+    A copy may only be pausing, so a folder is at rest after a whole second of stillness. The
+    refresh starts sooner and spends that second working; `has_landed` says whether it may go on.
     """
     handled: State | None = None
     seen, since, told = _state(folder), time.monotonic(), None
+    wait = POLL_SECONDS
     while not stopped():
-        state = _state(folder)
+        began, state = time.monotonic(), _state(folder)
+        # A folder of thousands of files must not keep a core busy.
+        pause = max(POLL_SECONDS, 5 * (time.monotonic() - began))
         if state != seen:
             seen, since = state, time.monotonic()
-        elif state is not None and state != handled and time.monotonic() - since >= QUIET_SECONDS:
+        elif state is not None and state != handled and time.monotonic() - since >= wait:
             changed = (path for path, mark in state.items() if (handled or {}).get(path) != mark)
             busy = next((path for path in changed if is_being_written(path)), None)
             if busy is None:
-                handled, told = state, None
-                yield
+                token = _landing.set(
+                    landing := _Landing(folder, state, since, wait >= QUIET_SECONDS)
+                )
+                try:
+                    yield
+                finally:
+                    _landing.reset(token)
+                # After a false start, a slow copy is given the whole second each time.
+                handled, wait = (
+                    (None, QUIET_SECONDS) if landing.was_early else (state, POLL_SECONDS)
+                )
+                told = None
             elif busy != told:
                 told = busy
                 tell(f"Waiting for {busy}, which is still being written.")
-        time.sleep(POLL_SECONDS)
+        time.sleep(min(pause, QUIET_SECONDS))
+
+
+def has_landed() -> bool:
+    """Under `watch`, wait out the second of stillness. If files have changed, keep nothing."""
+    if (landing := _landing.get()) is None or landing.is_at_rest:
+        return True
+    time.sleep(max(landing.since + QUIET_SECONDS - time.monotonic(), 0))
+    landing.was_early = _state(landing.folder) != landing.state
+    return not landing.was_early
 
 
 def _state(folder: Path) -> State | None:

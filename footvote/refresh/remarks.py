@@ -59,9 +59,13 @@ def _arrival_notes(new: Snapshot, arrival: Arrival) -> Iterable[Note]:
         else:
             yield Note(f"{text}, which has been edited.")
     elif new.saved_over:
-        years = "" if None in new.years else f" of {_in_words(new.years)}"
+        rows = (
+            "its earlier rows"
+            if None in new.years
+            else f"any earlier rows of {_in_words(new.years)}"
+        )
         yield Note(
-            f"{new.file} was saved over itself, and replaces its earlier rows{years} from now on. "
+            f"{new.file} was saved over itself, and replaces {rows} from now on. "
             "To add to them instead, refresh the file by name with --append."
         )
 
@@ -106,7 +110,7 @@ def _effects_of(
             f"({newer.file}, as of {newer.as_of:%Y-%m-%d %H:%M}) is newer. --as-of sets a date."
         )
     elif not kept and new.row_count:
-        yield Note(f"{new.file} adds nothing: other snapshots are newer, or say the same.")
+        yield Note(f"{new.file} adds nothing: other snapshots outrank it, or say the same.")
     elif kind.policy.replaces_whole and (gone := [s for s in rivals if s.snapshot not in won]):
         # Undated files that lie side by side look like parts of one whole.
         parts = not new.dated and any(s.content_hash in in_inbox for s in gone)

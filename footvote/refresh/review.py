@@ -25,6 +25,8 @@ from footvote.scoring.audit import audit as audit_result
 from footvote.scoring.model import reduce
 from footvote.scoring.result import Result
 
+_ABOUT_OVERLAPS = ("yearless", "division", "shared_ids", "appended_twice")
+
 
 def check_changes(merged: Merged) -> Merged:
     """Run the checks across snapshots, and merge again without the files that they block."""
@@ -42,6 +44,9 @@ def check_changes(merged: Merged) -> Merged:
     said = list(effects(batch, merged.earlier, merged.inputs))
     missing, errors = missing_columns([*merged.earlier, *batch.new], merged.inputs, batch.start)
     notes = (*batch.notes, *news(batch), *said, *merged.doubts, *missing)
+    if batch.good and not merged.needs_ranking:
+        # No version will carry these, and they may say why a new file has changed nothing.
+        notes += tuple(note for note in merged.inputs.notes if note.topic in _ABOUT_OVERLAPS)
     return replace(
         merged,
         batch=replace(batch, notes=notes, errors=(*batch.errors, *errors)),
@@ -59,7 +64,8 @@ def audit(merged: Merged, result: Result) -> Merged:
         return replace(merged, batch=replace(batch, errors=(*batch.errors, error)))
     snapshots = batch.start.ledger.snapshots | {s.snapshot: s for s in batch.new}
     files = {number: snapshot.file for number, snapshot in snapshots.items()}
-    verdict = judge(list(_shifts(batch, result, snapshots)), batch.start.request.accept, files)
+    shifts = list(_shifts(batch, result, snapshots))
+    verdict = judge(shifts, batch.start.request.accept, files, suite=False)
     batch = _applying(verdict, batch)
     if not verdict.blocks:
         return replace(merged, batch=replace(batch, notes=(*batch.notes, *verdict.doubts)))

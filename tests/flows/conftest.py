@@ -3,7 +3,9 @@ import os
 import socket
 import subprocess
 import sys
+from functools import partial
 from pathlib import Path
+from types import SimpleNamespace
 
 import httpx
 import psutil
@@ -13,6 +15,7 @@ from footvote.core.privacy import silence_telemetry
 from tests.support import eventually
 
 BIN = Path(sys.executable).parent
+BY_HAND = {"deployment_id": {"is_null_": True}}
 
 
 def _free_port():
@@ -76,8 +79,13 @@ class Server:
         found = self.post("/task_runs/filter", flow_runs={"id": {"any_": [flow_run]}})
         return [(task["name"].rsplit("-", 1)[0], task) for task in found]
 
-    def events(self, name):
-        return self.post("/events/filter", filter={"event": {"name": [name]}})["events"]
+    def events(self, name, warehouse=None):
+        found = self.post("/events/filter", filter={"event": {"name": [name]}})["events"]
+        return [e for e in found if not warehouse or e["payload"]["warehouse"] == str(warehouse)]
+
+    def last_run(self):
+        (run,) = self.post("/flow_runs/filter", sort="START_TIME_DESC", limit=1, flow_runs=BY_HAND)
+        return run
 
 
 @pytest.fixture(scope="package")
@@ -102,3 +110,19 @@ def server(tmp_path_factory):
     with _running(command, home / "log", env=environment):
         eventually(answers)
         yield Server(url, environment)
+
+
+@pytest.fixture
+def flows(server, monkeypatch):
+    """The real flows in this process, on the server, with their retries."""
+    from footvote.flows import session
+    from footvote.flows.backfill import backfill
+    from footvote.flows.refresh import refresh
+
+    # isort: split
+    from prefect.settings import PREFECT_API_URL, temporary_settings
+
+    monkeypatch.setenv("PREFECT_API_URL", server.url)
+    with temporary_settings({PREFECT_API_URL: server.url}):
+        yield SimpleNamespace(refresh=partial(refresh, settings={"draws": 200}), backfill=backfill)
+        session.drain()

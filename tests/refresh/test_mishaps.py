@@ -98,6 +98,8 @@ def test_a_file_saved_over_itself_replaces_only_its_years(inbox, warehouse):
         write(inbox / "counts.csv", with_column(survey(ash), "year", year))
         refresh(warehouse, inbox, settings=NO_DRAWS)
         assert wins(warehouse) == total
+    write(inbox / "undated.csv", survey(99))
+    assert "undated.csv gives no year" in said(refresh(warehouse, settings={}))
     assert faults(warehouse, 3) == []
 
 
