@@ -7,7 +7,7 @@ import typer
 
 from footvote.core import progress
 from footvote.core.errors import FootvoteError, WarehouseError
-from footvote.core.notes import listing, warning
+from footvote.core.notes import warning
 from footvote_cli import output
 from footvote_cli.history import open_warehouse
 from footvote_cli.options import DEFAULT_WAREHOUSE, WarehouseOption
@@ -50,7 +50,7 @@ def retract(
 
 def purge(
     snapshots: Annotated[
-        list[str], typer.Argument(metavar="SNAPSHOT...", help="Its number, or its file's name.")
+        list[str], typer.Argument(metavar="SNAPSHOT", help="Its number, or its file's name.")
     ],
     warehouse: WarehouseOption = DEFAULT_WAREHOUSE,
 ) -> None:
@@ -117,7 +117,7 @@ def verify(
     if purged := [str(v.version) for v in ledger.versions.values() if v.is_purged]:
         said.append(
             "These versions rest on purged snapshots, and can no longer be recomputed: "
-            f"{listing(purged, len(purged))}."
+            f"{', '.join(purged)}."
         )
     output.say(" ".join(said))
 

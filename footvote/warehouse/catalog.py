@@ -109,7 +109,7 @@ def _snapshots(ledger: Ledger) -> pd.DataFrame:
 def _select_standing(ledger: Ledger) -> str:
     """What `ranking_at` needs of `versions`, as constants: a macro cannot name its own tables."""
     versions = ledger.versions.values()
-    columns = {
+    columns: dict[str, tuple[str, list[object]]] = {
         "version": ("INTEGER", [v.version for v in versions]),
         "as_of": ("DATE", [v.as_of.date() for v in versions]),
         "is_current": ("BOOLEAN", [v.version == ledger.current for v in versions]),

@@ -51,7 +51,7 @@ def purge(root: Path, which: Sequence[str]) -> Done:
     if resting:
         notes.append(
             Note(
-                f"{plural(len(resting), 'version')} ({listing(map(str, resting))}) rested on them. "
+                f"{plural(len(resting), 'version')} ({', '.join(map(str, resting))}) rested on them. "
                 "The published tables stay, but cannot be recomputed or explained."
             )
         )
@@ -168,22 +168,29 @@ def _ids(warehouse: Warehouse, snapshot: Snapshot) -> set[str]:
 
 def _copies_left(warehouse: Warehouse, targets: list[Snapshot], ids: set[str]) -> Iterator[Note]:
     numbers, paths = {s.snapshot for s in targets}, {s.path for s in targets}
-    filed = {(s.kind, s.source) for s in targets}
     others = [
         s
         for s in warehouse.ledger.snapshots.values()
         if s.snapshot not in numbers and s.status != "purged"
-        if s.path in paths or (ids and (s.kind, s.source) in filed and ids & _ids(warehouse, s))
+        if s.path in paths
+        or (ids and any(_may_share_people(s, t) for t in targets) and ids & _ids(warehouse, s))
     ]
     if others:
         yield warning(
-            f"Not purged: {_numbers(others)}, from the same file or with some of the same ids. "
-            f"If they must go too: footvote purge {' '.join(str(s.snapshot) for s in others)}"
+            f"Not purged: {_numbers(others)}, from the same file or with some of the same ids. If "
+            f"those are the same people: footvote purge {' '.join(str(s.snapshot) for s in others)}"
         )
     for path in sorted(paths):
         if not is_remote(path) and Path(path).is_file():
             yield warning(f"{path} is still there. footvote never deletes your files.")
     yield Note("Backups, Prefect's logs and reports written elsewhere are not touched.")
+
+
+def _may_share_people(a: Snapshot, b: Snapshot) -> bool:
+    """Ids start again in each source and each year."""
+    is_dated = all(s.years and None not in s.years for s in (a, b))
+    apart = is_dated and set(a.years).isdisjoint(b.years)
+    return (a.kind, a.source) == (b.kind, b.source) and not apart
 
 
 def _numbers(snapshots: Sequence[Snapshot]) -> str:

@@ -1,6 +1,5 @@
 """Fail each write, sync and rename of a refresh in turn, and kill it at each."""
 
-
 import duckdb
 import pytest
 

@@ -108,8 +108,9 @@ def _transaction(url: str) -> Iterator[Session]:
             "postgresql://USER@HOST:PORT/DATABASE, with %25 for a percent sign."
         ) from None
     given.setdefault("connect_timeout", os.environ.get("PGCONNECT_TIMEOUT", _CONNECT_SECONDS))
+    given["client_encoding"] = "UTF8"
     try:
-        with psycopg.connect(**given | {"client_encoding": "UTF8"}) as session:
+        with psycopg.connect(**given) as session:
             yield session
     except psycopg.Error as error:
         reason = str(error).strip().partition("\n")[0]
