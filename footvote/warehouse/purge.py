@@ -51,14 +51,14 @@ def purge(root: Path, which: Sequence[str]) -> Done:
     if resting:
         notes.append(
             Note(
-                f"{plural(len(resting), 'version')} ({', '.join(map(str, resting))}) rested on them. "
-                "The published tables stay, but cannot be recomputed or explained."
+                f"{plural(len(resting), 'version')} ({', '.join(map(str, resting))}) rested on "
+                "those rows. The published tables stay, but cannot be recomputed or explained."
             )
         )
     if warehouse.ledger.current in resting:
         notes.append(
             warning(
-                f"Version {warehouse.ledger.current} still counts them. Run `footvote refresh`."
+                f"Version {warehouse.ledger.current} still counts those rows. Run `footvote refresh`."
             )
         )
     change = {"snapshots": [s.snapshot for s in targets], "versions": resting}

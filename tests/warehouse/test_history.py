@@ -20,7 +20,7 @@ def months(tmp_path, warehouse):
     write(tmp_path / "in" / "admissions.csv", ADMISSIONS + "Oak,900,100\n")
     for month, text in enumerate([survey(60), survey(62), UPSET], 1):
         write(tmp_path / "in" / f"counts_2026-0{month}-01.csv", text)
-        refresh(warehouse, tmp_path / "in")
+        refresh(warehouse, tmp_path / "in", settings={"draws": 200, "design_effect": 1})
     return warehouse
 
 

@@ -17,7 +17,7 @@ def test_a_purge_leaves_no_trace_of_a_student_and_keeps_the_figures(students):
 
     result = cli("purge", "offers.csv", "-w", students)
     assert (result.code, files_holding(MARKER, students)) == (0, [])
-    assert "Version 2 still counts them" in result.err
+    assert "Version 2 still counts those rows" in result.err
     assert "offers.csv is still there" in result.err
     assert sql(students, PUBLISHED) == before
     assert sql(students, "select status, detail from snapshots where snapshot > 2") == [
