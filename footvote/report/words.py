@@ -52,11 +52,12 @@ def headline(table: pd.DataFrame) -> str:
     if hubs := flagged(leaders, "hub"):
         return f"This data centres on {' and '.join(hubs)}, so it cannot say who is first"
     names = list(leaders["name"])
+    doubt = " on thin evidence" * bool(leaders["flags"].iloc[0])
     if len(names) == 1:
-        return f"{names[0]} ranks first" + ", on thin evidence" * bool(leaders["flags"].iloc[0])
+        return f"{names[0]} ranks first" + (doubt and f",{doubt}")
     if len(names) == 2:
         return f"{names[0]} and {names[1]} cannot be told apart at the top"
-    return f"{names[0]} leads, but {len(names) - 1:,} others could be first"
+    return f"{names[0]} leads{doubt}, but {len(names) - 1:,} others could be first"
 
 
 def deck(result: Result) -> str:

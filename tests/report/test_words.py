@@ -17,6 +17,7 @@ from footvote.report.words import headline
         ([1, 2, 2], ["fragile", "", ""], "A ranks first, on thin evidence"),
         ([1, 1, 2], ["", "", ""], "A and B cannot be told apart at the top"),
         ([1, 1, 1], ["", "", ""], "A leads, but 2 others could be first"),
+        ([1, 1, 1], ["thin", "", ""], "A leads on thin evidence, but 2 others could be first"),
         ([1, 1, 2], ["", "hub,thin", ""], "This data centres on B, so it cannot say who is first"),
         ([None] * 3, ["hub", "", ""], "This data centres on A, so it cannot say who is first"),
     ],

@@ -42,7 +42,9 @@ function rankScale(rows) {
   const worst = most([Math.min(best + 4, overall.length), ...rows.map((row) => row.rank_high ?? row.rank)]);
   const margin = Math.max(0.5, (worst - best) / 40);
   const scale = linearScale(best - margin, worst + margin, 5, 1);
-  return { ...scale, ticks: scale.ticks.filter((tick) => tick >= 1) };
+  // First place has a tick, though it is no round number.
+  const round = scale.ticks.filter((tick) => tick > 1);
+  return { ...scale, ticks: best === 1 ? [1, ...round] : round };
 }
 
 function mark(scale, className, value, text = "") {
