@@ -1,30 +1,22 @@
-"""Filling the page, with everything inlined so that it asks the network for nothing."""
+"""Filling the page with one version of a warehouse."""
 
-import re
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 import pandas as pd
-from jinja2 import Environment, FileSystemLoader, StrictUndefined
-from markupsafe import Markup, escape
 
 from footvote.core.notes import Note
 from footvote.report import dimensions, encode, versions, words
 from footvote.report.content import page_data
 from footvote.report.hubs import hub_sections, with_hubs
 from footvote.report.privacy import for_the_public, public_text
+from footvote.report.template import template
 from footvote.scoring.flags import FLAGS, flagged
 from footvote.scoring.result import Result
 from footvote.warehouse import disk
 from footvote.warehouse.layout import REPORT
 from footvote.warehouse.reader import Warehouse
-
-_PAGE = Path(__file__).with_name("page")
-_STYLES = "page table charts media"
-# In the order in which they load.
-_SCRIPTS = "common scales tooltip table ranking detail trend segments heat scatter start"
 
 
 def write_report(
@@ -46,21 +38,21 @@ def render(warehouse: Warehouse, version: int | None = None) -> str:
     snapshots = warehouse.snapshots_of(record.version)
     content = _content(result, has_inputs)
     content["data"]["history"] = versions.history(warehouse, record, result.table["name"])
-    return (
-        _environment(public_text(known))
-        .get_template("report.html")
-        .render(
-            content,
-            style=Markup("").join(_assets("styles", _STYLES, "css")),
-            scripts=_assets("scripts", _SCRIPTS, "js"),
-            version=record,
-            snapshots=snapshots,
-            # The day on which an undated file came says nothing of its data's age.
-            undated=any(not s.dated and s.as_of == record.as_of for s in snapshots),
-            settings={name: _setting(value) for name, value in record.settings.items()},
-            moves=versions.moves(warehouse, record),
-            checks=versions.checks(warehouse, record),
-        )
+    public = public_text(known)
+    remarks = [note.text for note in content["notes"]["general"] if note.level != "warning"]
+    files = tuple(f"{public(s.file)}: " for s in snapshots)
+    return template().render(
+        content,
+        public=public,
+        version=record,
+        snapshots=snapshots,
+        # The day on which an undated file came says nothing of its data's age.
+        undated=any(not s.dated and s.as_of == record.as_of for s in snapshots),
+        assumed=[text for text in remarks if not text.startswith(files)],
+        of_files=[text for text in remarks if text.startswith(files)],
+        settings={name: _setting(value) for name, value in result.settings.plain().items()},
+        moves=versions.moves(warehouse, record),
+        checks=versions.checks(warehouse, record),
     )
 
 
@@ -114,39 +106,3 @@ def _setting(value: Any) -> str:
     if isinstance(value, Mapping):
         value = [f"{name} = {weight}" for name, weight in value.items()]
     return "; ".join(value) if isinstance(value, list) else str(value)
-
-
-def _prose(text: str) -> Markup:
-    """A note as HTML: what it puts between backticks is set as code."""
-    return Markup(re.sub(r"`([^`]+)`", r"<code>\1</code>", str(escape(text))))
-
-
-def _signed(number: float) -> str:
-    digits = np.format_float_positional(number, 3, fractional=False, sign=True, trim="-")
-    return digits.replace("-", "−")
-
-
-def _assets(folder: str, names: str, suffix: str) -> list[Markup]:
-    files = (_PAGE / folder / f"{name}.{suffix}" for name in names.split())
-    return [Markup(file.read_text(encoding="utf-8")) for file in files]
-
-
-def _environment(public: Callable[[str], str]) -> Environment:
-    environment = Environment(
-        loader=FileSystemLoader(_PAGE),
-        autoescape=True,
-        undefined=StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-    )
-    environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
-    environment.filters |= {
-        "public": public,
-        "prose": _prose,
-        # For advice that the page itself follows: its reader has no need of "(`footvote ...`)".
-        "without_commands": lambda text: re.sub(r" \(`footvote [^()]*\)", "", text),
-        "day": lambda moment: f"{moment.day} {moment:%B %Y}",
-        "amount": lambda number: f"{number:,.1f}".removesuffix(".0"),
-        "signed": _signed,
-    }
-    return environment

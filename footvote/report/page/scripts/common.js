@@ -74,6 +74,8 @@ function standing(row, among) {
   return `${ordinal(row.rank)} of ${whole(among)}${range}`;
 }
 
+const flagged = (row) => (row.flags.length ? `, flagged ${row.flags.join(", ").replace("_", " ")}` : "");
+
 function scoreText(row) {
   return percent(row.score) + (row.score_low == null ? "" : ` (${percent(row.score_low)} to ${percent(row.score_high)})`);
 }

@@ -9,11 +9,14 @@ function logScale(smallest, largest, tickCount) {
   const middle = Math.log10(smallest * largest) / 2;
   const width = Math.max(Math.log10(largest / smallest), 0.2);
   const low = middle - width / 2;
-  const room = width / tickCount;
-  const steps = room > 0.55 ? [1] : room > 0.3 ? [1, 3] : room > 0.12 ? [1, 2, 5] : [1, 1.2, 1.5, 2, 2.5, 3, 4, 5, 6, 8];
   let ticks = [];
-  for (let power = Math.floor(low); power <= low + width; power++) ticks.push(...steps.map((step) => step * 10 ** power));
-  ticks = ticks.filter((tick) => Math.abs(Math.log10(tick) - middle) <= width / 2);
+  // The roundest steps that give enough ticks.
+  for (const steps of [[1], [1, 3], [1, 2, 5], [1, 1.5, 2, 3, 4, 6], [1, 1.2, 1.4, 1.7, 2, 2.5, 3, 3.5, 4, 5, 6, 7, 8]]) {
+    ticks = [];
+    for (let power = Math.floor(low); power <= low + width; power++) ticks.push(...steps.map((step) => step * 10 ** power));
+    ticks = ticks.filter((tick) => Math.abs(Math.log10(tick) - middle) <= width / 2);
+    if (ticks.length > tickCount / 2) break;
+  }
   return {
     ticks: ticks.filter((_, place) => place % Math.ceil(ticks.length / tickCount) === 0),
     at: (value) => clamp((Math.log10(value) - low) / width),

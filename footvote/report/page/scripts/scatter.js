@@ -14,10 +14,8 @@ function placeLabels(wanted, dots, bounds, longest) {
   return wanted.flatMap(({ id, px, py }, order) => {
     const text = shorten(data.names[id], longest);
     const width = ruler.measureText(text).width;
-    const boxes = [[9, 0], [-9 - width, 0], [-width / 2, -14], [-width / 2, 14]]
-      .map(([dx, dy]) => ({ left: px + dx, right: px + dx + width, top: py + dy - 7, bottom: py + dy + 7 }))
-      .filter(isInside);
-    const box = boxes.find((one) => isFree(one, id)) ?? (order === 0 && boxes[0]);
+    const boxes = [px + 9, px - 9 - width].map((left) => ({ left, right: left + width, top: py - 7, bottom: py + 7 })).filter(isInside);
+    const box = boxes.find((one) => isFree(one, id)) ?? (order === 0 && (boxes[0] ?? { left: bounds.left, right: bounds.left + width, top: py + 7, bottom: py + 21 }));
     if (!box) return [];
     taken.push({ ...box, left: box.left - 8, right: box.right + 8 });
     return svg("text", { class: id === state.chosen ? "label chosen" : "label", x: box.left, y: box.bottom - 3, "font-size": LABEL_FONT }, text);
@@ -58,7 +56,8 @@ function drawScatter(node, points, { x, y, line = [], describe }) {
 
   const drawNames = () => {
     const chosen = notable.filter((dot) => dot.id === state.chosen);
-    const others = notable.filter((dot) => dot.id !== state.chosen).slice(0, crowded ? 8 : width < 560 ? 12 : 20);
+    const highest = notable.reduce((a, b) => (b.py < a.py ? b : a));
+    const others = [...new Set([highest, dots.at(-1), ...notable])].filter((dot) => dot.id !== state.chosen).slice(0, crowded ? 8 : width < 560 ? 12 : 20);
     named.replaceChildren(...chosen.map((dot) => withIntervals(dot, "chosen")), ...placeLabels([...chosen, ...others], dots, bounds, width < 560 ? 22 : 38));
   };
   drawNames();
@@ -94,7 +93,7 @@ function drawValue() {
     // The line's ends are on the scale, or it would bend to fit.
     y: scoreAxis("Score", [...id.map((place) => overall[place]), ...ends.map((price) => ({ score: fitted(price) }))]),
     line: ends.map((price) => [price, fitted(price)]),
-    describe: (point) => [`Tuition: ${whole(point.x)}`, `Score: ${scoreText(overall[point.id])}`],
+    describe: (point) => [`Tuition: ${whole(point.x)}`, `Score: ${scoreText(overall[point.id])}${flagged(overall[point.id])}`],
   });
 }
 
@@ -106,6 +105,6 @@ function drawSelectivity() {
   return drawScatter(byId("two-sides"), points.sort((a, b) => surprise(b) - surprise(a)), {
     x: scoreAxis("Selectivity: harder to enter", rows),
     y: scoreAxis("Preference: more often chosen", rows.map((row) => overall[row.id])),
-    describe: ({ id, row }) => [`Preference: ${standing(overall[id], overall.length)}`, `Selectivity: ${standing(row, all.length)}`],
+    describe: ({ id, row }) => [`Preference: ${standing(overall[id], overall.length)}${flagged(overall[id])}`, `Selectivity: ${standing(row, all.length)}${flagged(row)}`],
   });
 }

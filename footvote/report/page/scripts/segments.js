@@ -48,8 +48,7 @@ function whyAbsent(segment, id) {
 function segmentSteps({ segments }) {
   return segments.map((segment) => {
     const row = segment.ranking && findRow(segment.ranking, state.chosen);
-    const flags = row?.flags.length ? `, flagged ${row.flags.join(", ")}` : "";
-    const text = row ? standing(row, segment.ranked) + flags : whyAbsent(segment, state.chosen);
+    const text = row ? standing(row, segment.ranked) + flagged(row) : whyAbsent(segment, state.chosen);
     return { segment, row, text, label: segment.label, title: segment.title };
   });
 }

@@ -38,7 +38,9 @@ function startSelectivity() {
 
 function startApplicants() {
   if (!data.applicants) return;
-  new RankingTable(byId("applicants-list"), 20).show(rowsOf(data.applicants), { one: "type", stay: "admission rate" });
+  const table = new RankingTable(byId("applicants-list"), 20);
+  table.show(rowsOf(data.applicants), { one: "type", stay: "admission rate" });
+  table.search.hidden = table.pager.hidden;
 }
 
 function listen() {
