@@ -20,7 +20,8 @@ _TIME = re.compile(r"(1[89]|2\d)\d\d([-/–]\d{2,4})?")
 def all_names(result: Result) -> "pd.Index[str]":
     """The overall ranking in its order, then whoever is only in another."""
     tables = (result.table, result.segments, result.selectivity, result.applicants)
-    return pd.Index(pd.concat([table["name"] for table in tables]).unique())
+    names: pd.Index[str] = pd.Index(pd.concat([table["name"] for table in tables]).unique())
+    return names
 
 
 def colleges_side(result: Result, names: "pd.Index[str]") -> dict[str, Any]:
