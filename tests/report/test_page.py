@@ -77,6 +77,8 @@ def test_it_fits_a_phone_follows_dark_mode_and_prints_on_white(visit, demo):
     expect(page.locator("body")).to_have_css("background-color", "rgb(21, 23, 26)")
     page.emulate_media(media="print")
     expect(page.locator("body")).to_have_css("background-color", "rgb(255, 255, 255)")
+    head, tick = (page.locator(s).first.bounding_box() for s in ("#list thead", "#list .tick"))
+    assert head["y"] <= tick["y"] <= head["y"] + head["height"]
 
 
 def test_names_are_always_text_and_folders_stay_private(visit, tmp_path, warehouse):
