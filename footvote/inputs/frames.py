@@ -1,6 +1,7 @@
-"""Steps on the rows of snapshots that make no Python object for each cell."""
+"""Steps on the rows of snapshots that are quick for millions of them."""
 
 from collections.abc import Mapping, Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -20,7 +21,7 @@ def stacked(snapshots: Sequence[Loaded]) -> pd.DataFrame:
     for loaded in snapshots:
         # Matchups also have the counts that were recovered from them.
         more = loaded.rows.drop(columns=table.names, errors="ignore").reset_index(drop=True)
-        frames.append(table.frame(loaded.rows).assign(**{name: more[name] for name in more}))
+        frames.append(table.frame(loaded.rows).assign(**{str(name): more[name] for name in more}))
     numbers = np.array([loaded.snapshot.snapshot for loaded in snapshots], np.int32)
     rows = pd.concat(frames, ignore_index=True) if len(frames) > 1 else frames[0]
     return rows.assign(snapshot=np.repeat(numbers, [len(frame) for frame in frames]))
@@ -34,6 +35,16 @@ def texts_at(texts: Sequence[str | None], positions: Ints) -> "pd.Series[str]":
         blocks = pa.chunked_array([block] * -(-len(positions) // _BLOCK))
         return pd.Series(pd.array(blocks[: len(positions)], dtype="str"))
     return pd.Series(pd.array(texts, dtype="str").take(positions, allow_fill=True))
+
+
+def records(rows: pd.DataFrame, *columns: str) -> list[tuple[Any, ...]]:
+    """For small tables: a tuple for each row, with None for NULL."""
+    return list(zip(*(pa.array(rows[column]).to_pylist() for column in columns), strict=True))
+
+
+def tally(column: pd.Series) -> dict[Any, int]:
+    """How often each value stands in a column."""
+    return column.value_counts().to_dict()
 
 
 def taken(column: pd.Series, positions: Ints) -> pd.Series:

@@ -13,7 +13,7 @@ from footvote.core.notes import Note, listing, plural
 from footvote.ingest.snapshot import Loaded
 from footvote.inputs import Inputs
 from footvote.inputs.conflicts import refuse_mixed_fields
-from footvote.inputs.frames import renamed, stacked
+from footvote.inputs.frames import renamed, stacked, tally
 from footvote.inputs.names.namesakes import told_apart
 from footvote.inputs.offers.tables import merge_offers
 from footvote.inputs.overlaps import overlap_notes, rows_won
@@ -107,7 +107,7 @@ def _spellings(kinds: Iterable[Kind], given: Mapping[str, pd.DataFrame]) -> Coun
     uses: Counter[str] = Counter()
     for kind in kinds:
         for column in kind.name_columns:
-            uses.update(given[kind.name][column].value_counts().to_dict())
+            uses.update(tally(given[kind.name][column]))
     return uses
 
 

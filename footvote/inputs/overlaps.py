@@ -8,6 +8,7 @@ import pandas as pd
 from footvote.core.notes import Note, plural, warning
 from footvote.ingest.snapshot import Snapshot
 from footvote.inputs import Inputs
+from footvote.inputs.frames import tally
 from footvote.kinds import KINDS
 
 
@@ -22,8 +23,8 @@ def rows_won(tables: Mapping[str, pd.DataFrame]) -> dict[int, int]:
     """How many rows of each snapshot the tables hold."""
     won: Counter[int] = Counter()
     for table in tables.values():
-        won.update(table["snapshot"].value_counts().to_dict())
-    return {int(snapshot): int(count) for snapshot, count in won.items()}
+        won.update(tally(table["snapshot"]))
+    return dict(won)
 
 
 def _doubles(used: Sequence[Snapshot]) -> Iterable[Note]:

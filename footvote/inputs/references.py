@@ -1,6 +1,6 @@
 """The reference data merged: who the alternatives are, and the figures about them."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import pandas as pd
@@ -10,7 +10,7 @@ from footvote.core.notes import Note
 from footvote.ingest.snapshot import Loaded
 from footvote.inputs import Inputs
 from footvote.inputs.admissions import admissions_tables, unreported
-from footvote.inputs.frames import renamed, stacked
+from footvote.inputs.frames import records, renamed, stacked
 from footvote.inputs.names import mergers
 from footvote.inputs.names.register import Match, Register, id_of
 from footvote.inputs.overlaps import rows_won
@@ -116,13 +116,10 @@ def _entries(settler: Settler, kind: str, rows: pd.DataFrame) -> pd.DataFrame:
     return settler.settle(kind, rows, input_tables()[kind].casts())
 
 
-def _pairs(rows: pd.DataFrame) -> Iterable[tuple[str | None, str | None]]:
-    return ((name, id_) for name, id_ in rows[["college", "id"]].to_numpy(object, na_value=None))
-
-
 def _colleges(rows: pd.DataFrame) -> list[tuple[str | None, str | None]]:
     """Each name and id that the rows give, once."""
-    return list(_pairs(rows[["college", "id"]].drop_duplicates().sort_values(["college", "id"])))
+    distinct = rows[["college", "id"]].drop_duplicates().sort_values(["college", "id"])
+    return records(distinct, "college", "id")
 
 
 def _figures(
@@ -133,7 +130,7 @@ def _figures(
     mentioned: set[str],
 ) -> pd.DataFrame:
     """The winning rows of admissions or attributes, each with its entity."""
-    entity = pd.array([entities[college] for college in _pairs(rows)], "str")
+    entity = pd.array([entities[college] for college in records(rows, "college", "id")], "str")
     settler.pick_winners(kind, rows.assign(entity=entity))
     settler.drop_namesakes(mentioned)
     if kind == "attributes":
@@ -148,7 +145,7 @@ def _blanks(
     found = {}
     if len(rows):
         reasons = zip(rows["snapshot"].tolist(), unreported(rows, files), strict=True)
-        for (name, id_), reason in zip(_pairs(rows), reasons, strict=True):
+        for (name, id_), reason in zip(records(rows, "college", "id"), reasons, strict=True):
             found[register.identify(name, id_)] = reason
             if name is not None and (match := register.match(name)).matched_by == "none":
                 found[match.entity] = reason

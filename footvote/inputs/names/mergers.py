@@ -9,6 +9,7 @@ import pandas as pd
 from footvote.core.errors import DataError, Problem
 from footvote.core.name_key import name_key
 from footvote.core.notes import Note, listing, warning
+from footvote.inputs.frames import records
 from footvote.inputs.names.register import Register, id_of
 
 
@@ -33,7 +34,7 @@ def find_mergers(
         return []
     figures: dict[str, dict[object, object]] = defaultdict(dict)
     columns = ["college", "id", "snapshot", "year", "admitted", "enrolled"]
-    for name, id_, snapshot, year, *both in admissions[columns].to_numpy(object, na_value=None):
+    for name, id_, snapshot, year, *both in records(admissions, *columns):
         figures[register.identify(name, id_, follow=False)][snapshot, year] = both
     pairs = list(zip(aliases["alias"], aliases["name"], strict=True))
     # An alias from an id to itself says that the college stays itself.
@@ -122,4 +123,5 @@ def former_names(snapshots: pd.DataFrame, directory: pd.DataFrame) -> pd.DataFra
     rows = snapshots[snapshots["name"] != current].assign(current=current).dropna(subset="current")
     rows = rows.assign(key=[name_key(name) for name in rows["name"]])
     rows = rows[rows["key"].to_numpy(object) != [name_key(name) for name in rows["current"]]]
-    return rows.drop_duplicates(["id", "key"], keep="last")[["id", "name", "snapshot"]]
+    last: pd.DataFrame = rows.drop_duplicates(["id", "key"], keep="last")
+    return last[["id", "name", "snapshot"]]

@@ -3,8 +3,8 @@
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from datetime import datetime
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -52,10 +52,10 @@ class Coded:
 def coded(snapshots: Sequence[Snapshot], rows: pd.DataFrame, names: Mapping[str, str]) -> Coded:
     """`names` gives the college of each spelling."""
     numbers = [snapshot.snapshot for snapshot in snapshots]
-    file = np.searchsorted(numbers, rows["snapshot"].to_numpy()).astype(np.int32)
+    file = np.searchsorted(numbers, rows["snapshot"].to_numpy())
     spelling, spellings = pd.factorize(rows["college"])
     college, colleges = pd.factorize(pd.Index([names[s] for s in spellings]), sort=True)
-    college = college.astype(np.int32)[spelling]
+    college = college[spelling]
 
     is_partial = np.bincount(file[rows["scope"].notna().to_numpy()], minlength=len(numbers)) > 0
     batches = _batches(snapshots, is_partial, file, college)
@@ -75,7 +75,7 @@ def coded(snapshots: Sequence[Snapshot], rows: pd.DataFrame, names: Mapping[str,
     )
 
 
-def _ranks(values: Sequence[datetime] | Sequence[tuple[str, int]]) -> Ints:
+def _ranks(values: Sequence[Any]) -> Ints:
     rank = {value: place for place, value in enumerate(sorted(set(values)))}
     return np.array([rank[value] for value in values], np.int64)
 
@@ -88,7 +88,7 @@ def _batches(snapshots: Sequence[Snapshot], is_partial: Mask, file: Ints, colleg
     """
     batches = np.array([s.snapshot * s.adds_up for s in snapshots], np.int64)
     together = defaultdict(list)
-    for i in np.flatnonzero(is_partial & (batches > 0)):
+    for i in np.flatnonzero(is_partial & (batches > 0)).tolist():
         together[snapshots[i].source, snapshots[i].as_of].append(i)
     for (source, as_of), group in together.items():
         earlier = np.array([s.source == source and s.as_of < as_of for s in snapshots])

@@ -46,7 +46,7 @@ def shared_ids(offers: Coded, stands: Mask) -> Iterable[Note]:
 
 def _divide_colleges(file: Ints, college: Ints, files: Ints) -> bool:
     chosen = np.isin(file, files)
-    pairs = np.unique(college[chosen].astype(np.int64) * (files.max() + 1) + file[chosen])
+    pairs = np.unique(college[chosen] * (files.max() + 1) + file[chosen])
     return len(np.unique(pairs // (files.max() + 1))) == len(pairs)
 
 
@@ -59,9 +59,7 @@ def appended_twice(offers: Coded, rows: Ints) -> Iterable[Note]:
     if not offers.batches.any() or not len(rows):
         return
     starts = np.flatnonzero(np.diff(offers.student[rows], prepend=-1))
-    marks = pd.util.hash_array(
-        2 * offers.college[rows].astype(np.int64) + offers.enrolled[rows] + 1
-    )
+    marks = pd.util.hash_array(2 * offers.college[rows] + offers.enrolled[rows] + 1)
     first = rows[starts]
     file = offers.file[first]
     students = pd.DataFrame(

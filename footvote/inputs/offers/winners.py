@@ -32,14 +32,16 @@ def newest(offers: Coded) -> tuple[Mask, list[Note]]:
 
 
 def _yearless(offers: Coded, lost: Mask) -> Iterable[Outranked]:
-    for file in np.flatnonzero(offers.files_with(lost)):
+    for file in np.flatnonzero(offers.files_with(lost)).tolist():
         own = lost & (offers.file == file)
         rivals = offers.dated & np.isin(offers.person, offers.person[own])
         rows = (own | rivals) & ~offers.rejected
         reuse = compare_offers(
             offers.person[rows], offers.college[rows], offers.enrolled[rows], rivals[rows]
         )
-        rival = max(np.flatnonzero(offers.files_with(rivals)), key=lambda i: offers.dates[i])
+        rival = max(
+            np.flatnonzero(offers.files_with(rivals)).tolist(), key=lambda i: offers.dates[i]
+        )
         yield Outranked(
             "year",
             offers.snapshots[file],
@@ -71,7 +73,7 @@ def in_order(offers: Coded, stands: Mask, college: Ints) -> tuple[Ints, Mask]:
 
 def repeated(is_first: Mask) -> Mask:
     """The rows of the groups that have more than one."""
-    return ~is_first | np.append(~is_first[1:], False)
+    return np.asarray(~is_first | np.append(~is_first[1:], False))
 
 
 def refuse_contradictions(offers: Coded, rows: Ints, is_first: Mask) -> int:
