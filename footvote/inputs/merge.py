@@ -39,15 +39,15 @@ def merge(snapshots: Sequence[Loaded], method: int = METHOD) -> Inputs:
     pa.default_memory_pool().release_unused()
     notes = (*merged.notes, *overlap_notes([loaded.snapshot for loaded in snapshots], merged))
     used = [loaded for loaded in snapshots if loaded.snapshot.snapshot in merged.snapshots]
-    if len(used) < len(snapshots):
-        # Spellings in outvoted snapshots must not shape the result.
-        names = merged["names"]
-        if names["name"].duplicated().any():
-            del merged
-            again = merge(used, method)
-            return replace(again, notes=tuple(dict.fromkeys([*again.notes, *notes])))
-        named = merged.named() | set(merged["rejections"]["college"].unique())
-        merged = merged.replacing(names=names[names["name"].isin(named)].reset_index(drop=True))
+    # Spellings in outvoted snapshots, and names that only outvoted rows have, must leave no trace.
+    names = merged["names"]
+    if len(used) < len(snapshots) and names["name"].duplicated().any():
+        del merged
+        again = merge(used, method)
+        return replace(again, notes=tuple(dict.fromkeys([*again.notes, *notes])))
+    named = names["name"].isin(merged.named() | set(merged["rejections"]["college"].unique()))
+    if not named.all():
+        merged = merged.replacing(names=names[named].reset_index(drop=True))
     of_files = (note for loaded in used for note in (*loaded.snapshot.notes, *loaded.notes))
     return replace(merged, notes=(*of_files, *notes))
 
@@ -78,14 +78,16 @@ def _merge(snapshots: Sequence[Loaded], follow_changes: bool) -> Inputs:
         known = merge_references(
             settler, given, _spellings(preferences, given), snapshots, follow_changes
         )
+        needed = set(known.needed)
         for kind in preferences:
             if kind.policy.replaces == "student":
                 files = [loaded.snapshot for loaded in by_kind[kind.name]]
-                found, doubts = merge_offers(
+                found, doubts, relied_on = merge_offers(
                     files, given.pop(kind.name), known.college_of, known.merged_into
                 )
                 tables |= found
                 notes += doubts
+                needed |= relied_on
             else:
                 tables[kind.name] = _settled(settler, kind, given.pop(kind.name), known)
     won = known.rows_won | rows_won(tables)
@@ -95,7 +97,7 @@ def _merge(snapshots: Sequence[Loaded], follow_changes: bool) -> Inputs:
     if follow_changes and "trade" in tables and "attributes" in known.tables:
         tables["trade"] = _with_production(tables["trade"], known.tables["attributes"])
 
-    used = {*won, *known.needed}
+    used = {*won, *needed}
     used |= {loaded.snapshot.snapshot for loaded in left.snapshots if ties_names_to_ids(loaded)}
     used = left.with_replacements(used)
     tables = {k: input_tables()[k].frame(t) for k, t in (known.tables | tables).items() if len(t)}

@@ -61,7 +61,8 @@ class Settler:
             self._db.execute("CREATE VIEW winners AS FROM staged")
             return
         if name in _AMOUNTS:
-            self._pick_cohorts(kind, several=rows["snapshot"].nunique() > 1)
+            mixes_years = 0 < rows["year"].count() < len(rows)
+            self._pick_cohorts(kind, has_rivals=mixes_years or rows["snapshot"].nunique() > 1)
         elif kind.policy.replaces_whole:
             first, second = map(identifier, kind.name_columns)
             figures = [identifier(c.name) for c in kind.columns if c.sql_type == "DOUBLE"]
@@ -95,14 +96,14 @@ class Settler:
                 )
             )
 
-    def _pick_cohorts(self, kind: Kind, several: bool) -> None:
+    def _pick_cohorts(self, kind: Kind, has_rivals: bool) -> None:
         """Leave in `newest` the rows that no other snapshot outranks."""
         item, has_years = "entity", "false"
         if kind.policy.replaces == "pair":
             pair = ", ".join(map(identifier, kind.name_columns))
             item = f"(source, least({pair}), greatest({pair}))"
             has_years = "bool_or(year IS NOT NULL)"
-        if not several:
+        if not has_rivals:
             self._db.execute(f"CREATE VIEW newest AS SELECT *, {item} AS item FROM staged")
             return
         self._db.execute(

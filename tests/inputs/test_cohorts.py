@@ -154,3 +154,8 @@ def test_the_fingerprint_of_stored_versions_stays_the_same():
     # If a library changes this, `verify` fails on every version of the current method.
     games = file("games", "team_a,team_b,share_a,date Zoë,Lou,0.5,2020-01-02 Lou,Zoë,1,")
     assert merged(games).fingerprint({"seed": 1}, method=2)[:16] == "348fd5b14512c591"
+
+
+def test_admissions_with_a_blank_year_give_way_within_one_file_too():
+    inputs = merged(file("admissions", "college,year,admitted,enrolled A,,9,1 A,2025,8,1"))
+    assert (rows(inputs["admissions_detail"], "admitted"), warned(inputs)) == ([(8,)], ["yearless"])

@@ -155,3 +155,11 @@ def test_a_survey_of_several_blocks_comes_through_whole(monkeypatch):
     found = merged(cohort("B", students=4))
     assert found["offers"].equals(expected["offers"])
     assert found.fingerprint({}) == fingerprint
+
+
+def test_the_snapshots_used_give_the_same_students_and_names_alone():
+    appended = of_college("A", "yes", day=2, **APPENDED)
+    inputs = merged(offers("1,A,no 1,Z,no"), appended, offers("1,B,no", day=3))
+    assert (students(inputs), list(inputs["names"]["name"])) == (2, ["A", "B"])
+    inputs = merged(offers("1,Y,yes"), offers("1,Z,yes 2,A,yes", day=2), offers("1,B,no", day=3))
+    assert list(inputs["names"]["name"]) == ["A", "B"]

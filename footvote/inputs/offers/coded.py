@@ -31,6 +31,8 @@ class Coded:
     batches: Ints
     # Whether the snapshot is one college's file, which says nothing of a student's other offers.
     is_partial: Mask
+    # The snapshots without which the batches would be other ones.
+    needed: set[int]
 
     @cached_property
     def enrolled(self) -> Mask:
@@ -58,7 +60,7 @@ def coded(snapshots: Sequence[Snapshot], rows: pd.DataFrame, names: Mapping[str,
     college = college[spelling]
 
     is_partial = np.bincount(file[rows["scope"].notna().to_numpy()], minlength=len(numbers)) > 0
-    batches = _batches(snapshots, is_partial, file, college)
+    batches, needed = _batches(snapshots, is_partial, file, college)
     surveys = [(s.source, batch) for s, batch in zip(snapshots, batches.tolist(), strict=True)]
     survey = _ranks(surveys)
     person, ids = pd.factorize(rows["student"], sort=True)
@@ -71,7 +73,7 @@ def coded(snapshots: Sequence[Snapshot], rows: pd.DataFrame, names: Mapping[str,
         student = pd.factorize(person * len(years) + year, sort=True)[0]
     dates = _ranks([snapshot.as_of for snapshot in snapshots])
     return Coded(
-        snapshots, rows, list(colleges), file, college, person, student, dates, batches, is_partial
+        snapshots, rows, list(colleges), file, college, person, student, dates, batches, is_partial, needed
     )
 
 
@@ -80,21 +82,23 @@ def _ranks(values: Sequence[Any]) -> Ints:
     return np.array([rank[value] for value in values], np.int64)
 
 
-def _batches(snapshots: Sequence[Snapshot], is_partial: Mask, file: Ints, college: Ints) -> Ints:
+def _batches(snapshots: Sequence[Snapshot], is_partial: Mask, file: Ints, college: Ints) -> tuple[Ints, set[int]]:
     """An appended file has students of its own.
 
     Files for single colleges only make sense together. Those appended at one time share new
     students if they bring a college again, and otherwise are more offers to the known students.
     """
     batches = np.array([s.snapshot * s.adds_up for s in snapshots], np.int64)
-    together = defaultdict(list)
+    together, needed = defaultdict(list), set()
     for i in np.flatnonzero(is_partial & (batches > 0)).tolist():
         together[snapshots[i].source, snapshots[i].as_of].append(i)
     for (source, as_of), group in together.items():
         earlier = np.array([s.source == source and s.as_of < as_of for s in snapshots])
-        again = np.isin(college[np.isin(file, group)], college[earlier[file]]).any()
-        batches[group] = batches[group[0]] if again else 0
-    return batches
+        again = earlier[file] & np.isin(college, college[np.isin(file, group)])
+        batches[group] = batches[group[0]] if again.any() else 0
+        if again.any():
+            needed.add(snapshots[int(file[again].max())].snapshot)
+    return batches, needed
 
 
 def _filled(year: "pd.Series[int]", file: Ints, person: Ints) -> "pd.Series[int]":

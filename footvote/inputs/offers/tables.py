@@ -22,8 +22,11 @@ def merge_offers(
     given: pd.DataFrame,
     names: Mapping[str, str],
     merged_into: Mapping[str, str],
-) -> tuple[dict[str, pd.DataFrame], list[Note]]:
-    """`names` gives the college of each spelling, and `merged_into` the one that it is part of."""
+) -> tuple[dict[str, pd.DataFrame], list[Note], set[int]]:
+    """`names` gives the college of each spelling, and `merged_into` the one that it is part of.
+
+    Also returns the snapshots that shape the result even if they win no row.
+    """
     offers = coded(snapshots, given, names)
     stands, notes = winners.newest(offers)
     rows, is_first = winners.in_order(offers, stands, offers.college)
@@ -61,7 +64,8 @@ def merge_offers(
         )
 
     rejected = offers.rejected[rows]
-    return {"offers": table(rows[~rejected]), "rejections": table(rows[rejected])}, notes
+    tables = {"offers": table(rows[~rejected]), "rejections": table(rows[rejected])}
+    return tables, notes, offers.needed
 
 
 def _once_after_mergers(offers: Coded, rows: Ints, shown: list[str]) -> Ints:
