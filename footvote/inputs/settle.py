@@ -24,7 +24,6 @@ _SNAPSHOTS = pa.schema(
         "batch": pa.int32(),
     }
 )
-_AMOUNTS = {"admissions": "admitted", "counts": "count", "matchups": "chose_a + chose_b"}
 
 
 class Settler:
@@ -60,7 +59,7 @@ class Settler:
         if kind.policy.repeats == "add":
             self._db.execute("CREATE VIEW winners AS FROM staged")
             return
-        if name in _AMOUNTS:
+        if kind.policy.amount:
             mixes_years = 0 < rows["year"].count() < len(rows)
             self._pick_cohorts(kind, has_rivals=mixes_years or rows["snapshot"].nunique() > 1)
         elif kind.policy.replaces_whole:
@@ -107,7 +106,7 @@ class Settler:
             self._db.execute(f"CREATE VIEW newest AS SELECT *, {item} AS item FROM staged")
             return
         self._db.execute(
-            f"CREATE VIEW items AS SELECT *, {item} AS item, {_AMOUNTS[kind.name]} AS amount "
+            f"CREATE VIEW items AS SELECT *, {item} AS item, {kind.policy.amount} AS amount "
             f"FROM staged JOIN (SELECT snapshot, {has_years} AS has_years, "
             "list_sort(list_distinct(flatten(list(DISTINCT json_keys(coalesce(extras, '{}')))))) "
             "AS division FROM given GROUP BY snapshot) USING (snapshot)"

@@ -163,3 +163,10 @@ def test_the_snapshots_used_give_the_same_students_and_names_alone():
     assert (students(inputs), list(inputs["names"]["name"])) == (2, ["A", "B"])
     inputs = merged(offers("1,Y,yes"), offers("1,Z,yes 2,A,yes", day=2), offers("1,B,no", day=3))
     assert list(inputs["names"]["name"]) == ["A", "B"]
+
+
+@pytest.mark.parametrize("column", ["weight", "region"])
+def test_a_file_that_only_repeats_offers_with_more_columns_still_counts(column):
+    inputs = merged(offers("1,A,yes"), offers("1,A,yes,2", f",{column}"))
+    assert inputs.snapshots == (1, 2)
+    assert inputs["offers"][["weight", "extras"]].count().sum() == 1

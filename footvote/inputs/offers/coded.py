@@ -73,7 +73,17 @@ def coded(snapshots: Sequence[Snapshot], rows: pd.DataFrame, names: Mapping[str,
         student = pd.factorize(person * len(years) + year, sort=True)[0]
     dates = _ranks([snapshot.as_of for snapshot in snapshots])
     return Coded(
-        snapshots, rows, list(colleges), file, college, person, student, dates, batches, is_partial, needed
+        snapshots,
+        rows,
+        list(colleges),
+        file,
+        college,
+        person,
+        student,
+        dates,
+        batches,
+        is_partial,
+        needed,
     )
 
 
@@ -82,7 +92,9 @@ def _ranks(values: Sequence[Any]) -> Ints:
     return np.array([rank[value] for value in values], np.int64)
 
 
-def _batches(snapshots: Sequence[Snapshot], is_partial: Mask, file: Ints, college: Ints) -> tuple[Ints, set[int]]:
+def _batches(
+    snapshots: Sequence[Snapshot], is_partial: Mask, file: Ints, college: Ints
+) -> tuple[Ints, set[int]]:
     """An appended file has students of its own.
 
     Files for single colleges only make sense together. Those appended at one time share new

@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Mapping, Sequence
+from itertools import compress
 
 import numpy as np
 import pandas as pd
@@ -31,7 +32,9 @@ def merge_offers(
     stands, notes = winners.newest(offers)
     rows, is_first = winners.in_order(offers, stands, offers.college)
     notes += repeat_notes("offers", winners.refuse_contradictions(offers, rows, is_first))
-    extras = _extras(offers, rows, is_first)
+    extras, giving = _extras(offers, rows, is_first)
+    # A repeat that is not counted may still have given a student's segment or weight.
+    gave = offers.files_with(giving)
     rows = rows[is_first]
 
     shown = [merged_into.get(name, name) for name in offers.names]
@@ -41,7 +44,8 @@ def merge_offers(
     notes += [*doubts.shared_ids(offers, stands), *doubts.appended_twice(offers, rows)]
     weights = None
     if offers.rows["weight"].notna().any():
-        weights = winners.weights(offers, stands)
+        weights, giving = winners.weights(offers, stands)
+        gave |= offers.files_with(giving)
         notes += doubts.unweighted(offers, rows, weights)
 
     def table(chosen: Ints) -> pd.DataFrame:
@@ -65,7 +69,7 @@ def merge_offers(
 
     rejected = offers.rejected[rows]
     tables = {"offers": table(rows[~rejected]), "rejections": table(rows[rejected])}
-    return tables, notes, offers.needed
+    return tables, notes, offers.needed | {s.snapshot for s in compress(snapshots, gave)}
 
 
 def _once_after_mergers(offers: Coded, rows: Ints, shown: list[str]) -> Ints:
@@ -76,10 +80,11 @@ def _once_after_mergers(offers: Coded, rows: Ints, shown: list[str]) -> Ints:
     return np.asarray(rows[order][np.diff(key[order], prepend=-1) != 0])
 
 
-def _extras(offers: Coded, rows: Ints, is_first: Mask) -> "pd.Series[str]":
+def _extras(offers: Coded, rows: Ints, is_first: Mask) -> tuple["pd.Series[str]", Ints]:
     """The extras of all rows, such that counting a repeated offer once loses nothing of them.
 
-    A student whose repeated rows give two values of a column is left with none.
+    A student whose repeated rows give two values of a column is left with none. Also returns
+    the repeated rows whose extras were joined.
     """
     extras = offers.rows["extras"]
     places = np.flatnonzero(winners.repeated(is_first))
@@ -91,7 +96,7 @@ def _extras(offers: Coded, rows: Ints, is_first: Mask) -> "pd.Series[str]":
     texts = extras.take(again).fillna("{}").reset_index(drop=True)
     differ = texts.groupby(group).transform("nunique").to_numpy() > 1
     if not differ.any():
-        return extras
+        return extras, again[differ]
     joined: dict[int, dict[str, str]] = {}
     first: dict[int, int] = {}
     disputed: set[tuple[int, str]] = set()
@@ -108,4 +113,4 @@ def _extras(offers: Coded, rows: Ints, is_first: Mask) -> "pd.Series[str]":
         written.append(json.dumps(values, ensure_ascii=False, sort_keys=True) if values else None)
     extras = extras.copy()
     extras.iloc[changed] = pd.array(written, dtype="str")
-    return extras
+    return extras, again[differ]

@@ -112,8 +112,8 @@ def refuse_enrolled_twice(offers: Coded, rows: Ints) -> None:
     )
 
 
-def weights(offers: Coded, stands: Mask) -> np.ndarray:
-    """For each student, the one weight that the newest rows with any give, or NaN."""
+def weights(offers: Coded, stands: Mask) -> tuple[np.ndarray, Ints]:
+    """For each student, the one weight in the newest rows that give any, or NaN, and those rows."""
     weight = offers.rows["weight"].to_numpy(float)
     rows = np.flatnonzero(stands & ~np.isnan(weight))
     found = np.full(offers.student.max() + 1, np.nan)
@@ -122,15 +122,15 @@ def weights(offers: Coded, stands: Mask) -> np.ndarray:
     rows = rows[date == latest[offers.student[rows]]]
     student = offers.student[rows]
     found[student] = weight[rows]
-    rows = rows[np.isin(student, student[weight[rows] != found[student]])]
+    odd = rows[np.isin(student, student[weight[rows] != found[student]])]
     _refuse(
         offers,
-        rows,
-        offers.student[rows],
-        weight[rows],
+        odd,
+        offers.student[odd],
+        weight[odd],
         lambda r: ("the weight of student " + r["student"], r["weight"].map(repr)),
     )
-    return found
+    return found, rows
 
 
 def _refuse(
