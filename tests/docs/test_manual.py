@@ -33,9 +33,19 @@ def demo(tmp_path_factory):
     return warehouse
 
 
+@pytest.fixture(scope="module")
+def market(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("market")
+    assert cli("simulate", folder / "in", "--colleges", 30, "--students", 6000).code == 0
+    settings = {"by": ["region", "year"], "applicant_type": "band", "draws": 200}
+    refresh(folder / "warehouse", folder / "in", settings=settings)
+    return folder / "warehouse"
+
+
 @pytest.mark.parametrize("query", blocks("queries.md", "sql"), ids=lambda query: query[:40])
-def test_each_query_gives_rows(demo, query):
-    rows = sql(demo, query)
+def test_each_query_gives_rows(request, query):
+    needs_segments = query in PAGES["queries.md"].partition("## Segments")[2]
+    rows = sql(request.getfixturevalue("market" if needs_segments else "demo"), query)
     assert rows
     assert None not in rows[0]
 
