@@ -21,12 +21,11 @@ FEWEST_NUMBERS, FEWEST_DRAWS = 10_000, 1_000
 # Merging must leave at most this share of the cells and entries.
 MOST_LEFT = 0.6
 GROUPS = 12
+# No cell with more than this share of a flow is merged: the sum must stay close to a Gamma.
+MOST_LIGHT = 1 / 20
 # The share of a log score's variance that the trial may find lost: for anyone, and on average. An
 # interval's width shrinks by half as much.
 MOST_LOST, MEAN_LOST = 0.04, 0.015
-# The trial draws links independently. Those of one student move together, which loses more;
-# and more again where they set the size too, since most of their noise then cancels.
-STUDENTS_LOSE, STUDENTS_WITH_SIZE_LOSE = 2, 6
 # Batches from which each log score's variance is estimated.
 BATCHES = 2
 
@@ -44,16 +43,15 @@ def tune(
         return sample, choose(sample, chain, scores)
 
     group, exempt, tuning = _alike(chain.flow), np.zeros(sample.n, bool), None
-    for light in (1 / 32, 1 / 128):
+    # The more cells a score rests on, the less it varies, and the less it can afford to lose.
+    first = min(MOST_LIGHT, 0.5 * (sample.n / sample.links.cells) ** 0.5)
+    for light in (first, first / 2, first / 4):
         merged = merge(sample, flow, group, light, exempt)
         if _numbers(merged) > MOST_LEFT * _numbers(sample):
             break
         if (tuning := tuning or choose(merged, chain, scores)) is None:
             return sample, None
-        lost = lost_variance(merged, bind(merged), chain, tuning)
-        if len(sample.shared.copies):
-            sets_size = sample.classes is not None and sample.classes.sets_size
-            lost *= STUDENTS_WITH_SIZE_LOSE if sets_size else STUDENTS_LOSE
+        lost = _caution(sample) * lost_variance(merged, bind(merged), chain, tuning)
         if lost.max() < MOST_LOST and lost.mean() < MEAN_LOST:
             return merged, tuning
         # A score that merging harms is often one of a close-knit few, held by their light losses.
@@ -88,6 +86,17 @@ def lost_variance(sample: Sample, resampler: Resampler, chain: Chain, tuning: Tu
     errors = solved(apart, Batch(noise, point.pull, point.leave, None))
     errors = errors - np.log(tuning.scores)[:, None]
     return np.asarray(np.mean(errors**2, axis=1) / drawn.var(axis=1, dtype=float))
+
+
+def _caution(sample: Sample) -> float:
+    """By how much the trial may understate the loss.
+
+    It draws links independently. Those of one student move together, which loses more; and more
+    again where students set the size too, since most of their noise then cancels.
+    """
+    if len(sample.shared.copies) == 0:
+        return 1.0
+    return 6.0 if sample.classes is not None and sample.classes.sets_size else 2.0
 
 
 def _numbers(sample: Sample) -> int:

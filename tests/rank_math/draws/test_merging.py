@@ -87,12 +87,17 @@ def test_merged_draws_have_the_spread_of_all_cells(kind, monkeypatch):
         "MEAN_LOST": 1,
     }.items():
         monkeypatch.setattr(merging, name, value)
+    monkeypatch.setattr(merging, "MOST_LIGHT", 1 / 32)
     merged = fitted.plan(draws=4_000)
     assert is_merged(merged)
     assert not is_merged(whole)
     ratio = log_draws(merged).std(axis=1) / log_draws(whole).std(axis=1)
     assert ratio.mean() == pytest.approx(1, abs=0.012)
     np.testing.assert_allclose(ratio, 1, atol=0.07)
+
+
+def test_students_who_set_the_sizes_of_a_short_list_are_not_merged():
+    assert not is_merged(KINDS["offers alone"]().plan())
 
 
 def islands(count, size, links):

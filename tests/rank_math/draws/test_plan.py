@@ -108,6 +108,22 @@ def test_a_job_of_the_demos_size_never_loads_numba():
     assert python(code + "print('numba' in sys.modules)") == "False"
 
 
+def test_a_change_to_a_file_that_kernels_include_renames_their_cache(tmp_path):
+    for package in ("rank_math", "benchmarks"):
+        shutil.copytree(ROOT / package, tmp_path / package, ignore=lambda *_: ["__pycache__"])
+    code = (
+        "from rank_math.draws import kernel, lanes\n"
+        "x, weight, before, moves, size = lanes.rows(5, 1) + np.float32(1)\n"
+        "kernel.advance(x, weight, 4 * before, moves, size)\n"
+        "print(round(float(moves[0, 0]), 2))"
+    )
+    assert python(code, tmp_path) == "-1.39"
+    assert list(tmp_path.rglob("*.nbi"))
+    included = tmp_path / "rank_math/draws/elementary.py"
+    included.write_text(included.read_text().replace("LN2 = 0.6931471805599453", "LN2 = 1.0"))
+    assert python(code, tmp_path) == "-2.0"
+
+
 def test_the_tuned_path_runs_where_no_cache_can_be_written(tmp_path):
     for package in ("rank_math", "benchmarks"):
         shutil.copytree(ROOT / package, tmp_path / package, ignore=lambda *_: ["__pycache__"])
