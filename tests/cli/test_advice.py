@@ -38,6 +38,7 @@ def sentences(source):
 
 
 def unknown_flags(sentence, commands):
+    sentence = re.sub(r"\bprefect [a-z].*", "", sentence)  # its flags are Prefect's own
     named = [c for c in re.findall(r"footvote ([a-z-]+)", sentence) if c in FLAGS]
     known = set.intersection(*(FLAGS[c] for c in commands)) if commands else set()
     known = known.union(*(FLAGS[c] for c in named or ([] if commands else FLAGS)))
