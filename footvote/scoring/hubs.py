@@ -16,7 +16,7 @@ from footvote.kinds import KINDS, Field
 from footvote.kinds.reduction import Period, Reduction
 from footvote.scoring.choices import Choices
 from rank_math import support
-from rank_math.types import Evidence, Mask
+from rank_math.types import Evidence, Floats, Mask
 
 # A college's decliners are oversampled at this many times the median rate.
 _OVERSAMPLED = 1.5
@@ -90,7 +90,8 @@ def _parts(choices: Choices, labels: Mapping[int, Label]) -> Iterator[tuple[Labe
 
 
 def _oversampled(evidence: Evidence) -> Mask:
-    losses, left = np.asarray(evidence.observed().sum(axis=1)), evidence.left
+    losses: Floats = evidence.observed().sum(axis=1)
+    left = evidence.left
     rate = np.divide(losses, left, out=np.zeros(evidence.n), where=left > 0)
     return np.asarray(rate > _OVERSAMPLED * np.median(rate[rate > 0]) if rate.any() else rate > 0)
 
