@@ -52,13 +52,13 @@ def purge(root: Path, which: Sequence[str]) -> Done:
         notes.append(
             Note(
                 f"{plural(len(resting), 'version')} ({', '.join(map(str, resting))}) rested on "
-                "those rows. The published tables stay, but cannot be recomputed or explained."
+                "the rows. The published tables stay, but cannot be recomputed or explained."
             )
         )
     if warehouse.ledger.current in resting:
         notes.append(
             warning(
-                f"Version {warehouse.ledger.current} still counts those rows. Run `footvote refresh`."
+                f"Version {warehouse.ledger.current} still counts them. Run `footvote refresh`."
             )
         )
     change = {"snapshots": [s.snapshot for s in targets], "versions": resting}
@@ -79,19 +79,14 @@ def _erase(transaction: Transaction, targets: list[Snapshot], ids: set[str]) -> 
     resting = sorted(take_out(transaction, bare, "purged"))
     for number in numbers:
         ledger.files.pop(layout.snapshot_file(number), None)
-    first_run = min(s.run for s in targets)
     for other in others:
-        if other.run >= first_run:
-            ledger.snapshots[other.snapshot] = replace(
-                other,
-                detail=ERASED if traces.found_in(other.detail) else other.detail,
-                notes=tuple(
-                    replace(note, text=ERASED) if note.text in traces.own_notes else note
-                    for note in other.notes
-                ),
-            )
+        # An earlier, faulty state of the file may have been rejected for the same students' rows.
+        ledger.snapshots[other.snapshot] = replace(
+            other, detail=ERASED if traces.found_in(other.detail) else other.detail
+        )
     ledger.doubts = [ERASED if traces.found_in(text) else text for text in ledger.doubts]
     _erase_inputs(transaction, numbers, resting)
+    first_run = min(s.run for s in targets)
     for version in list(ledger.versions.values()):
         if version.run >= first_run:
             _erase_notes(transaction, version.version, traces)

@@ -214,6 +214,7 @@ def test_configured_exports_follow_a_rollback_and_one_that_fails_stays_due(stude
     assert [note.text for note in export_if_due(warehouse, destinations)] == [
         f"Exported version 1 to {blocked}."
     ]
-    assert not is_due(warehouse, destinations)
+    assert cli("verify", "--repair", "-w", students).code == 0
+    assert not is_due(Warehouse.open(students), destinations)
     (students / "results.duckdb").unlink()
     assert is_due(warehouse, destinations)

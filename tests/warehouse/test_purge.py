@@ -17,7 +17,7 @@ def test_a_purge_leaves_no_trace_of_a_student_and_keeps_the_figures(students):
 
     result = cli("purge", "offers.csv", "-w", students)
     assert (result.code, files_holding(MARKER, students)) == (0, [])
-    assert "Version 2 still counts those rows" in result.err
+    assert "Version 2 still counts them" in result.err
     assert "offers.csv is still there" in result.err
     assert sql(students, PUBLISHED) == before
     assert sql(students, "select status, detail from snapshots where snapshot > 2") == [
@@ -73,6 +73,16 @@ def test_a_purge_names_the_other_snapshots_of_the_same_students(students, tmp_pa
     assert files_holding(MARKER, students) == []
     assert cli("verify", "-w", students).code == 0
     assert cli("purge", 9, "-w", students).code == 2
+
+
+def test_a_purge_reaches_the_rejection_of_the_file_before_it_was_corrected(students, tmp_path):
+    text = "student,college,enrolled\nx9-other,Ash,1\nx9-other,Birch,{}\n"
+    file = write(tmp_path / "late.csv", text.format("x9-other"))
+    with pytest.raises(footvote.DataError, match="x9-other"):
+        refresh(students, file, source="late")
+    refresh(students, write(file, text.format(0)), source="late")
+    assert cli("purge", 6, "-w", students).code == 0
+    assert files_holding("x9-other", students) == []
 
 
 def test_a_snapshot_of_format_1_can_be_purged(format_1):

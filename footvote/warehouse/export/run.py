@@ -9,7 +9,7 @@ from pathlib import Path
 from filelock import FileLock, Timeout
 
 from footvote.core.errors import FootvoteError, UsageError
-from footvote.core.notes import Note
+from footvote.core.notes import Note, warning
 from footvote.core.progress import current
 from footvote.core.urls import is_remote, public_name
 from footvote.warehouse import layout
@@ -37,9 +37,12 @@ def export(warehouse: Warehouse, destination: str) -> Note:
             write(contents)
         # At worst it is exported again.
         with suppress(OSError):
-            done = {_key(destination): warehouse.ledger.generation}
+            done = {_key(destination): _state(warehouse)}
             write_record(root, _RECORD, read_record(root, _RECORD) | done)
-    return Note(f"Exported version {warehouse.ledger.current} to {public_name(destination)}.")
+    text = f"Exported version {warehouse.ledger.current} to {public_name(destination)}."
+    if warehouse.ledger.version().is_withdrawn:
+        return warning(f"{text} It rests on a snapshot that has been taken out.")
+    return Note(text)
 
 
 def export_if_due(warehouse: Warehouse, destinations: Sequence[str]) -> list[Note]:
@@ -75,14 +78,14 @@ def is_due(warehouse: Warehouse, destinations: Sequence[str]) -> bool:
 
 
 def due(warehouse: Warehouse, destinations: Sequence[str]) -> list[str]:
-    """Those that lack the last commit."""
+    """Those that lack the last change to the versions."""
     if warehouse.ledger.current is None:
         return []
     done = read_record(warehouse.root, _RECORD)
     return [
         place
         for place in _places(warehouse, destinations)
-        if done.get(_key(place)) != warehouse.ledger.generation
+        if done.get(_key(place)) != _state(warehouse)
         or not (is_remote(place) or Path(place).exists())
     ]
 
@@ -105,6 +108,12 @@ def _is_path(destination: str) -> bool:
 def shown(destination: str) -> str:
     is_safe = is_remote(destination) or _is_path(destination)
     return public_name(destination) if is_safe else "a place that is neither a path nor a URL"
+
+
+def _state(warehouse: Warehouse) -> str:
+    ledger = warehouse.ledger
+    versions = [(v.version, v.created_at, v.is_withdrawn) for v in ledger.versions.values()]
+    return hashlib.sha256(repr([ledger.current, ledger.last_purge, versions]).encode()).hexdigest()
 
 
 def _key(destination: str) -> str:

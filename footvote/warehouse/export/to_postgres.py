@@ -75,8 +75,8 @@ def _without_schema(url: str) -> tuple[str, str]:
     rest = url.partition("://")[2]
     if "@" in re.sub(r"^[^/?@]*@", "", rest).partition("?")[0] or re.match(r"[^/@]*\?.*@", rest):
         raise UsageError(
-            f"{public_name(url)} has a /, ? or @ in its user or password. Write them as %2F, %3F "
-            "and %40, or put the password in PGPASSWORD."
+            "That postgresql:// URL has a /, ? or @ in its user or password. Write them as %2F, "
+            "%3F and %40, or put the password in PGPASSWORD."
         )
     place, _, query = rest.partition("?")
     parts = query.split("&")
