@@ -1,6 +1,7 @@
 """Every write to a warehouse goes through here: under a temporary name, synced, then renamed."""
 
 import errno
+import io
 import os
 import secrets
 from collections.abc import Iterator
@@ -40,19 +41,19 @@ def write_bytes(path: Path, data: bytes) -> None:
     path.write_bytes(data)
 
 
-def write_parquet(path: Path, table: Table, rows: pd.DataFrame) -> None:
-    repeating = [c.name for c in table.columns if c.sql_type not in ("DOUBLE", "BIGINT")]
+def parquet_bytes(table: Table, rows: pd.DataFrame) -> bytes:
     rising = [c.name for c in table.columns if c.sql_type == "BIGINT"]
-    with path.open("wb") as file:
-        parquet.write_table(
-            as_arrow(table, rows),
-            file,
-            compression="zstd",
-            row_group_size=_ROW_GROUP,
-            use_dictionary=repeating,
-            column_encoding=dict.fromkeys(rising, "DELTA_BINARY_PACKED"),
-            store_schema=False,
-        )
+    file = io.BytesIO()
+    parquet.write_table(
+        as_arrow(table, rows),
+        file,
+        compression="zstd",
+        row_group_size=_ROW_GROUP,
+        use_dictionary=[c.name for c in table.columns if c.sql_type not in ("DOUBLE", "BIGINT")],
+        column_encoding=dict.fromkeys(rising, "DELTA_BINARY_PACKED"),
+        store_schema=False,
+    )
+    return file.getvalue()
 
 
 def replace_file(path: Path, data: bytes) -> None:

@@ -1,5 +1,6 @@
 """Changing a warehouse. Nothing that a transaction writes is seen until one symlink swaps."""
 
+import hashlib
 import os
 import re
 import secrets
@@ -12,7 +13,6 @@ import pandas as pd
 
 from footvote.core import progress
 from footvote.core.errors import WarehouseError
-from footvote.core.hashing import file_hash
 from footvote.core.schema import Table
 from footvote.warehouse import disk, layout
 from footvote.warehouse.catalog import STORED, write_catalog
@@ -85,22 +85,24 @@ class Transaction:
         self.ledger = (start or warehouse.ledger).copy()
         self._folders: set[Path] = set()
 
-    def put(self, file: str, table: Table, rows: pd.DataFrame) -> str:
-        """Write a Parquet file. A name that ends in `/` is completed with the content's hash."""
-        root = self.warehouse.root
-        draft = disk.temporary(root)
-        try:
-            disk.write_parquet(draft, table, rows)
-            digest = file_hash(draft)
-            file += f"{digest[:32]}.parquet" if file.endswith("/") else ""
-            if self.warehouse.ledger.files.get(file) == digest and not self.warehouse.fault(file):
-                self.ledger.files[file] = digest
-                return file
-            disk.sync(draft)
-            disk.rename(draft, root / file)
-        finally:
-            draft.unlink(missing_ok=True)
-        self._folders.add((root / file).parent)
+    def put(self, file: str, table: Table, rows: pd.DataFrame | bytes) -> str:
+        """Write rows, or their `disk.parquet_bytes`.
+
+        A name that ends in `/` is completed with the content's hash.
+        """
+        data = rows if isinstance(rows, bytes) else disk.parquet_bytes(table, rows)
+        root, digest = self.warehouse.root, hashlib.sha256(data).hexdigest()
+        file += f"{digest[:32]}.parquet" if file.endswith("/") else ""
+        # Most of a version's inputs are those of the version before.
+        if self.warehouse.ledger.files.get(file) != digest or self.warehouse.fault(file):
+            draft = disk.temporary(root)
+            try:
+                disk.write_bytes(draft, data)
+                disk.sync(draft)
+                disk.rename(draft, root / file)
+            finally:
+                draft.unlink(missing_ok=True)
+            self._folders.add((root / file).parent)
         self.ledger.files[file] = digest
         return file
 

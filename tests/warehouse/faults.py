@@ -15,7 +15,6 @@ from footvote.warehouse.export import to_duckdb, to_parquet
 
 # Everything through which the disk is changed. A write's first argument is its file.
 WRITES = [
-    (disk, "write_parquet"),
     (disk, "write_bytes"),
     (writer, "write_catalog"),
     (to_duckdb, "fill"),
