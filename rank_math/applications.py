@@ -85,7 +85,7 @@ class Selectivity:
         per_admit = scores * chain.leave / np.asarray(counts @ (1 / evidence.stayed))
         standing: Floats = self.weight * (admitted @ per_admit)
         applied = admitted + self.rejected[:, ranked]
-        strongest = applied.multiply(standing[:, None]).max(axis=0).toarray()
+        strongest = csr_array(applied.multiply(standing[:, None])).max(axis=0).toarray()
         return np.asarray(strongest / _totals(counts, per_admit))
 
     def resampler(self, ranked: Ints, sample: Sample) -> Resampler:

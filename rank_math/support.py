@@ -83,6 +83,12 @@ def heaviest_record(evidence: Evidence, chain: Chain, scores: Floats) -> Floats:
     return np.asarray(shares.max(axis=0).toarray())
 
 
+def heaviest_count(evidence: Evidence, chain: Chain, scores: Floats) -> Floats:
+    """The same for one of the choices that came as counts, whose students are not known."""
+    counted = csr_array(_worth(evidence, chain, scores).multiply(evidence.counts > 0))
+    return np.asarray(counted.max(axis=0).toarray())
+
+
 def carriers(evidence: Evidence, chain: Chain, scores: Floats, most: int = 3) -> Carriers:
     """For each alternative, the `most` cells that do most to lower its effective wins."""
     worth = _worth(evidence, chain, scores)

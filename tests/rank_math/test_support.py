@@ -48,6 +48,12 @@ def test_the_few_choices_that_carry_a_score_come_first():
     assert found.share == pytest.approx([3 / 4, 2 / 3, 1])
 
 
+def test_the_heaviest_counted_choice_by_hand():
+    heaviest = support.heaviest_count(*fitted(evidence_of(COUNTS)))
+    assert heaviest == pytest.approx([3 / 4 / 30, 2 / 3 / 2, 1 / 2])
+    assert not support.heaviest_count(*fitted(students(2, (0, 1), (1, 0)))).any()
+
+
 def test_an_assumed_loss_carries_a_score_with_a_count_of_zero():
     found = support.carriers(*fitted(evidence_of([[0, 9, 9], [9, 0, 0], [0, 0, 0]])), most=1)
     assert (found.loser[0], found.count[0], found.share[0]) == (2, 0, pytest.approx(0.5))
