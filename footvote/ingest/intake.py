@@ -1,12 +1,13 @@
 """Which files are new. `scan` hashes them; `decide` judges one by the history, and opens none."""
 
 import os
+import stat
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from footvote.core.errors import FootvoteError
+from footvote.core.errors import DataError, FootvoteError, TransientError, is_transient
 from footvote.core.hashing import file_hash
 from footvote.core.notes import Note, warning
 from footvote.ingest.files import Found, find_files, is_remote
@@ -55,7 +56,7 @@ def scan(
 ) -> Scan:
     """The files of the `wanted` snapshots are added, if they are still where they were."""
     files, notes = find_files(names, staging)
-    contents = {file.absolute: file_hash(file.path) for file in files}
+    contents = {file.absolute: _digest(file) for file in files}
     present = set(contents.values())
     for snapshot in wanted:
         if snapshot.content_hash not in present and (file := _file_of(snapshot, staging)):
@@ -116,6 +117,19 @@ def decide(found: Found, seen: Scan, history: History, filing: Filing) -> Decisi
         )
         return Decision(note=warning(text), still_rejected=new.file)
     return Decision(_newcomer(found, new, history.last_at(new.path), filing))
+
+
+def _digest(file: Found) -> str:
+    try:
+        # A device may never end.
+        if not stat.S_ISREG(file.path.stat().st_mode):
+            raise DataError(f"{file.label} is not a file. Name a file, a folder, a URL or a pipe.")
+        return file_hash(file.path)
+    except OSError as error:
+        failed = f"{file.label} cannot be opened: {error.strerror or error}."
+        if is_transient(error):
+            raise TransientError(f"{failed} Check that it is still there.") from None
+        raise DataError(f"{failed} Check its permissions.") from None
 
 
 def _file_of(snapshot: Snapshot, staging: Path | None) -> Found | None:

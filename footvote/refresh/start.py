@@ -10,7 +10,7 @@ from dataclasses import asdict, dataclass, replace
 from datetime import timedelta
 from pathlib import Path
 
-from footvote.core.errors import DataError, UsageError, is_transient
+from footvote.core.errors import DataError, TransientError, UsageError, is_transient
 from footvote.core.method import METHOD
 from footvote.core.notes import Note
 from footvote.core.settings import Settings
@@ -105,7 +105,8 @@ def nothing_to_do(request: Request) -> Outcome | None:
             return None
         try:
             found = look(start)
-        except OSError as error:
+        except (OSError, TransientError) as error:
+            # The flow has retries.
             if is_transient(error):
                 return None
             raise
