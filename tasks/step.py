@@ -16,6 +16,7 @@ from prefect.utilities.engine import link_state_to_task_run_result
 
 from footvote.core.errors import FootvoteError, is_transient
 from footvote.core.notes import Note
+from footvote.refresh.memory import release_freed
 
 P = ParamSpec("P")
 R = TypeVar("R")
@@ -54,6 +55,7 @@ class Step(Generic[P, R]):
         )(noted)
 
     def __call__(self, *args: P.args, **kwargs: P.kwargs) -> R:
+        release_freed()
         state = None
         try:
             if not in_flow_run():
