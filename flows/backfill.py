@@ -11,6 +11,7 @@ from footvote.tasks.flow import flow
 from footvote.tasks.intake import merge_as_of
 from footvote.tasks.publishing import export, publish_as_of
 from footvote.tasks.ranking import add_dimensions, audit_as_of, estimate_p_as_of, solve
+from footvote.tasks.step import logging_remarks
 from footvote.warehouse.config import read_config
 from footvote.warehouse.layout import locate
 from footvote.warehouse.reader import Warehouse
@@ -30,7 +31,7 @@ def backfill(
     """
     versions: dict[str, int | None] = {}
     failures = []
-    with writing(locate(warehouse), purpose="a backfill") as opened:
+    with logging_remarks(), writing(locate(warehouse), purpose="a backfill") as opened:
         check_shortlist(opened)
         for day in sorted(set(dates)):
             try:

@@ -16,6 +16,7 @@ from footvote.tasks.flow import flow
 from footvote.tasks.intake import check_changes, ingest, invert_wilson, merge, validate
 from footvote.tasks.publishing import announce, announce_rejection, export, publish, write_report
 from footvote.tasks.ranking import add_dimensions, audit, estimate_p, solve
+from footvote.tasks.step import logging_remarks
 from footvote.warehouse.runs import record_run
 
 
@@ -47,7 +48,7 @@ def refresh(
         dask: The address of a Dask scheduler to run the draws on.
     """
     flags = (source, as_of, append, settings or {}, reading or {}, accept or (), report)
-    with begin(Request(paths or (), warehouse, *flags)) as start:
+    with logging_remarks(), begin(Request(paths or (), warehouse, *flags)) as start:
         merged = check_changes(merge(invert_wilson(validate(ingest(start)))))
         if not has_landed():
             return Outcome("unchanged", start.ledger.current, (STILL_LANDING,))

@@ -5,7 +5,6 @@ from typing import Any, ParamSpec, TypeVar
 
 from prefect import Flow
 from prefect.client.schemas.objects import FlowRun, State
-from prefect.results import ResultRecord
 
 from footvote.core.urls import is_remote, public_name
 from footvote.tasks import events
@@ -33,7 +32,7 @@ def flow(name: str, *, failure_event: str | None = None) -> Callable[[Callable[P
 
     def announce_failure(flow: Flow[..., Any], flow_run: FlowRun, state: State[Any]) -> None:
         root = flow_run.parameters.get("warehouse")
-        raised = state.data.result if isinstance(state.data, ResultRecord) else state.data
+        raised = getattr(state.data, "result", state.data)
         error = raised if isinstance(raised, BaseException) else Exception(state.message)
         payload = events.failure_payload(error)
         events.emit(str(failure_event), locate(root if isinstance(root, str) else None), payload)

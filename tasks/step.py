@@ -2,7 +2,8 @@
 
 import dataclasses
 import functools
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 from typing import Any, Generic, ParamSpec, TypeVar, cast
 
 import prefect
@@ -14,6 +15,7 @@ from prefect.runtime import task_run
 from prefect.utilities.annotations import opaque
 from prefect.utilities.engine import link_state_to_task_run_result
 
+from footvote.core import progress
 from footvote.core.errors import FootvoteError, is_transient
 from footvote.core.notes import Note
 from footvote.refresh.memory import release_freed
@@ -90,6 +92,26 @@ def log(notes: Iterable[Note]) -> None:
         logger = prefect.get_run_logger()
         for note in dict.fromkeys(notes):
             (logger.warning if note.level == "warning" else logger.info)("%s", note.text)
+
+
+@contextmanager
+def logging_remarks() -> Iterator[None]:
+    """What a run says as it goes, such as whose lock it waits for, also reaches the logs."""
+    display = progress.current()
+
+    class Logged(progress.Progress):
+        def step(self, name: str, total: int | None = None) -> None:
+            display.step(name, total)
+
+        def advance(self, units: int) -> None:
+            display.advance(units)
+
+        def tell(self, text: str) -> None:
+            display.tell(text)
+            log([Note(text)])
+
+    with progress.shown_on(Logged()):
+        yield
 
 
 def _is_worth_retrying(task: Task[..., Any], run: TaskRun, state: State[Any]) -> bool:

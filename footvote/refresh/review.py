@@ -71,7 +71,8 @@ def audit(merged: Merged, result: Result) -> Merged:
         return replace(merged, batch=replace(batch, notes=(*batch.notes, *verdict.doubts)))
     # What was said of the files that have been rejected since holds no more.
     before = tuple(note for note in batch.notes if note.topic != "ingested")
-    return Merged(replace(batch, notes=(*before, *news(batch))), doubts=merged.doubts)
+    doubts = merged.doubts if batch.good else ()
+    return Merged(replace(batch, notes=(*before, *news(batch))), doubts=doubts)
 
 
 def _applying(verdict: Verdict, batch: Batch) -> Batch:
@@ -146,31 +147,31 @@ def _because(error: Exception) -> str:
 
 
 def _shifts(batch: Batch, result: Result, snapshots: Mapping[int, Snapshot]) -> Iterable[Change]:
-    start = batch.start
-    if start.ledger.current is None:
+    start, ledger = batch.start, batch.start.ledger
+    if ledger.current is None:
         return
-    version = start.ledger.version()
-    if not scored_alike(version.settings_used, result.settings):
+    newest = ledger.version()
+    number = ledger.before(newest.version) if newest.is_withdrawn else newest.version
+    if number is None or not scored_alike(ledger.version(number).settings_used, result.settings):
         return
-    if (
-        shift := ranking_shift(start.before.table("rankings", version.version), result.table)
-    ) is None:
+    if (shift := ranking_shift(start.before.table("rankings", number), result.table)) is None:
         return
     # Files that came in a failed run have not been ranked before either.
-    since = [snapshots[n] for n in result.inputs.snapshots if snapshots[n].run > version.run]
+    since = [snapshots[n] for n in result.inputs.snapshots if snapshots[n].run > newest.run]
     since = [s for s in since if KINDS[str(s.kind)].field] or since
     threshold = start.config.threshold("ranking_shift")
-    # After a retraction or an accepted change, the owner has asked for another ranking.
-    accepted = any(
-        (row["suite"], row["severity"]) == ("changes", "accepted") for row in batch.checks
-    )
-    is_asked_for = not since or version.is_withdrawn or accepted
     # One of three is a large share, but it is not the ranking that has shifted.
-    if is_asked_for or shift.moved == 1:
+    if not since or _asks_for_a_change(batch) or shift.moved == 1:
         threshold = replace(threshold, block=None)
     ingested = " or ".join(str(s.snapshot) for s in since if s.snapshot not in batch.good)
     cure = f"If snapshot {ingested} is wrong, retract it. " if ingested else ""
-    text = f"against version {version.version}, {shift.text}"
-    yield Change(
-        "ranking_shift", shift.share, text, threshold, tuple(s.snapshot for s in since), cure
+    text, blamed = f"against version {number}, {shift.text}", tuple(s.snapshot for s in since)
+    yield Change("ranking_shift", shift.share, text, threshold, blamed, cure)
+
+
+def _asks_for_a_change(batch: Batch) -> bool:
+    """Whether the owner has accepted one, or has had a file read again with other flags."""
+    arrivals = (batch.arrivals[number] for number in batch.good)
+    return any(arrival.is_rereading and not arrival.widens for arrival in arrivals) or any(
+        (row["suite"], row["severity"]) == ("changes", "accepted") for row in batch.checks
     )

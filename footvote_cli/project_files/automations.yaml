@@ -14,7 +14,12 @@ trigger:
     prefect.resource.name: refresh
   for_each: [prefect.resource.id]
   after: [prefect.flow-run.heartbeat]
-  expect: [prefect.flow-run.*]
+  expect:
+    - prefect.flow-run.heartbeat
+    - prefect.flow-run.Completed
+    - prefect.flow-run.Failed
+    - prefect.flow-run.Cancelled
+    - prefect.flow-run.Crashed
   threshold: 1
   within: 600
 actions:
