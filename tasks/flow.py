@@ -20,6 +20,12 @@ class DiscreetFlow(Flow[P, R]):
     def serialize_parameters(self, parameters: dict[str, Any]) -> dict[str, Any]:
         return {k: _public(v) for k, v in super().serialize_parameters(parameters).items()}
 
+    def validate_parameters(self, parameters: dict[str, Any]) -> dict[str, Any]:
+        # If any parameter is wrong, Prefect logs them all.
+        if (public := {k: _public(v) for k, v in parameters.items()}) != parameters:
+            super().validate_parameters(public)
+        return super().validate_parameters(parameters)
+
     def with_options(self, **options: Any) -> Flow[P, R]:
         changed = super().with_options(**options)
         # Prefect builds a plain Flow here, whatever the class.
@@ -44,6 +50,6 @@ def flow(name: str, *, failure_event: str | None = None) -> Callable[[Callable[P
 
 
 def _public(value: Any) -> Any:
-    if isinstance(value, list):
+    if isinstance(value, list | tuple):
         return list(map(_public, value))
     return public_name(value) if isinstance(value, str) and is_remote(value) else value

@@ -4,6 +4,8 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
+import pandas as pd
+
 from footvote.core.errors import DataError, FootvoteError, Problem, combined
 from footvote.core.hashing import file_hash
 from footvote.core.notes import Note
@@ -18,6 +20,7 @@ from footvote.refresh.checks import Row, check_row
 from footvote.refresh.landing import StillLanding, is_being_written
 from footvote.refresh.start import Start, look
 from footvote.validation.check import Check
+from footvote.warehouse import disk
 from footvote.warehouse.history import take_out
 from footvote.warehouse.writer import Transaction
 
@@ -34,6 +37,8 @@ class Batch:
     parsed: Mapping[int, Parsed] = field(default_factory=dict)
     good: Mapping[int, Loaded] = field(default_factory=dict)
     rejected: Mapping[int, Snapshot] = field(default_factory=dict)
+    # The Parquet file of each good one, once its rows have been let go.
+    packed: Mapping[int, bytes] = field(default_factory=dict)
     # Those rejected for how they stand with other files, and not for a fault of their own.
     disputed: frozenset[int] = frozenset()
     # The hashes of the files that were seen, and the names of those still passed over as rejected.
@@ -157,6 +162,18 @@ def invert_wilson(batch: Batch) -> Batch:
         except DataError as error:
             batch = batch.rejecting([number], error)
     return batch
+
+
+def pack(batch: Batch) -> Batch:
+    """Once merged, the rows are needed only to be stored, and Parquet takes far less memory."""
+    packed = {
+        number: disk.parquet_bytes(snapshot_table(str(loaded.snapshot.kind)), loaded.rows)
+        for number, loaded in batch.good.items()
+    }
+    good = {
+        number: Loaded(loaded.snapshot, pd.DataFrame()) for number, loaded in batch.good.items()
+    }
+    return replace(batch, good=good, packed=packed)
 
 
 def _parse_whole(arrival: Arrival) -> Parsed:

@@ -89,7 +89,7 @@ def _with_the_batch(merged: Merged) -> Transaction:
         if loaded := batch.good.get(number):
             ledger.snapshots[number] = loaded.snapshot
             table = snapshot_table(str(loaded.snapshot.kind))
-            transaction.put(layout.snapshot_file(number), table, loaded.rows)
+            transaction.put(layout.snapshot_file(number), table, batch.packed[number])
         else:
             others = rejected_with if number in batch.disputed else ()
             ledger.snapshots[number] = replace(batch.rejected[number], rejected_with=others)

@@ -11,7 +11,7 @@ from footvote.inputs import Inputs
 from footvote.inputs.merge import merge as merge_snapshots
 from footvote.kinds import KINDS
 from footvote.refresh import changes
-from footvote.refresh.batch import Batch
+from footvote.refresh.batch import Batch, pack
 from footvote.refresh.changes import Change
 from footvote.refresh.checks import Verdict, audit_rows, judge, not_run_row
 from footvote.refresh.merging import Merged, in_force, load_all, merge
@@ -38,7 +38,7 @@ def check_changes(merged: Merged) -> Merged:
             merged = replace(merged, batch=batch, doubts=verdict.doubts)
             break
         merged = merge(batch)
-    batch = merged.batch
+    batch = pack(merged.batch)
     if merged.inputs is None:
         return replace(merged, batch=replace(batch, notes=(*batch.notes, *news(batch))))
     said = list(effects(batch, merged.earlier, merged.inputs))

@@ -227,7 +227,7 @@ def test_retries_lose_no_file(flows, server, inbox, warehouse, tmp_path, monkeyp
 
 
 def test_an_operator_sees_the_notes_the_path_of_the_data_and_no_password(
-    flows, server, inbox, warehouse, monkeypatch
+    flows, server, inbox, warehouse, monkeypatch, caplog
 ):
     monkeypatch.setenv("no_proxy", "127.0.0.1")
     with serving(partial(SimpleHTTPRequestHandler, directory=inbox)) as address:
@@ -236,6 +236,10 @@ def test_an_operator_sees_the_notes_the_path_of_the_data_and_no_password(
         run = server.last_run()
         with pytest.raises(footvote.FootvoteError):
             flows.refresh([url.replace("counts", "absent")], warehouse)
+    with pytest.raises(TypeError, match="nope"):
+        flows.refresh([url], warehouse, settings={"nope": 1})
+    assert f"{address}/counts.csv" in caplog.text
+    assert "hush" not in caplog.text
     assert run["parameters"]["paths"][1] == f"http://{address}/counts.csv"
 
     def logs():
@@ -245,7 +249,8 @@ def test_an_operator_sees_the_notes_the_path_of_the_data_and_no_password(
     eventually(lambda: any(level == WARNING and "draws=200" in text for level, text in logs()))
     assert any(level == INFO and text.startswith("Ingested") for level, text in logs())
 
-    (failed,) = eventually(lambda: server.events("footvote.refresh.failed", warehouse))
+    failed = partial(server.events, "footvote.refresh.failed", warehouse)
+    eventually(lambda: len(failed()) == 2)
     eventually(lambda: "announce" in dict(server.tasks(run["id"])))
     names = {task["id"]: name for name, task in server.tasks(run["id"])}
     edges = {
@@ -270,7 +275,12 @@ def test_an_operator_sees_the_notes_the_path_of_the_data_and_no_password(
     }
     assert upstream["snapshots/2"] == [f"http://{address}/counts.csv"]
     assert [key[-11:] for key in upstream["tables/rankings"]] == ["snapshots/1", "snapshots/2"]
-    records = [server.post("/logs/filter", sort="TIMESTAMP_DESC"), server.last_run(), failed, made]
+    records = [
+        server.post("/logs/filter", sort="TIMESTAMP_DESC"),
+        server.last_run(),
+        failed(),
+        made,
+    ]
     assert "hush" not in json.dumps(records)
 
 
