@@ -7,6 +7,8 @@ import pyarrow as pa
 
 # With less data than this, there is too little to gain for the time that it takes.
 _LARGE_BYTES = 50_000_000
+# From glibc's malloc.h.
+_M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD = -1, -3
 
 
 def release_freed() -> None:
@@ -15,5 +17,8 @@ def release_freed() -> None:
         return
     pa.default_memory_pool().release_unused()
     # musl, the other C library of Linux, has no such function and no such need.
-    if sys.platform == "linux" and (trim := getattr(ctypes.CDLL(None), "malloc_trim", None)):
-        trim(0)
+    if sys.platform == "linux" and hasattr(libc := ctypes.CDLL(None), "malloc_trim"):
+        libc.malloc_trim(0)
+        # From here on, a large array goes back to the system as soon as it is freed.
+        libc.mallopt(_M_MMAP_THRESHOLD, 4_000_000)
+        libc.mallopt(_M_TRIM_THRESHOLD, 16_000_000)
