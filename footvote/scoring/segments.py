@@ -9,6 +9,7 @@ import pandas as pd
 from footvote.core.errors import DataError, UsageError
 from footvote.core.notes import Note, listing, plural, warning
 from footvote.core.progress import current
+from footvote.core.settings import Settings
 from footvote.inputs import Inputs
 from footvote.inputs.segments import NOWHERE, Division, divide, is_year
 from footvote.kinds.kind import COLLEGES
@@ -23,6 +24,9 @@ from rank_math import draws
 from rank_math.audit import audit
 
 TOPIC = "segments"
+# A segment's draw costs about as much as the whole's, so a column's segments share --draws, down to
+# this many each. The seed then moves an interval's end by about 1.5% of its width.
+FEWEST_DRAWS = 2_000
 # The topics of a model's warnings that neither a flag nor the overall ranking's notes cover.
 _OWN_DOUBTS = ("groups", "covariate")
 
@@ -41,17 +45,21 @@ class Segment:
 def rank_segments(whole: Result, column: str) -> tuple[dict[str, list[pd.DataFrame]], list[Note]]:
     """The rows of `segments` and `left_out` for one column of --by."""
     division, segments = divide(whole.inputs, column), []
+    wanted = [value for value in division.values if _is_in_period(whole, column, value)]
+    asked = whole.settings.draws
+    each = max(min(asked, FEWEST_DRAWS), asked // max(len(wanted), 1))
+    settings = replace(whole.settings, by=(), draws=each)
     for value, inputs in division.segments(whole.inputs):
-        if _is_in_period(whole, column, value):
+        if value in wanted:
             current().step(f"Ranking {column} {value}")
-            segments.append(_ranked(whole, inputs, column, value))
+            segments.append(_ranked(whole, inputs, settings, column, value))
     found: dict[str, list[pd.DataFrame]] = {"segments": [], "left_out": []}
     for segment in segments:
         which = {"ranking": TOPIC, "dimension": column, "segment": segment.value}
         found["left_out"].append(segment.left_out.assign(**which))
         if segment.rows is not None:
             found["segments"].append(segment.rows.assign(**which))
-    return found, [*_notes(column, segments), *_overall_only(whole.inputs, division)]
+    return found, [*_notes(column, segments, each), *_overall_only(whole.inputs, division)]
 
 
 def _is_in_period(whole: Result, column: str, value: str) -> bool:
@@ -61,8 +69,8 @@ def _is_in_period(whole: Result, column: str, value: str) -> bool:
     return (not since or since.year <= int(value)) and (not until or int(value) <= until.year)
 
 
-def _ranked(whole: Result, inputs: Inputs, column: str, value: str) -> Segment:
-    settings, reduction, basis = replace(whole.settings, by=()), None, None
+def _ranked(whole: Result, inputs: Inputs, settings: Settings, column: str, value: str) -> Segment:
+    reduction, basis = None, None
     try:
         if not inputs.preferences:
             raise DataError("Each of its students has another value of the column as well.")
@@ -85,12 +93,12 @@ def _ranked(whole: Result, inputs: Inputs, column: str, value: str) -> Segment:
     return Segment(value, rows, model.unranked, basis, tuple(d for d in doubts if d not in said))
 
 
-def _notes(column: str, segments: list[Segment]) -> Iterable[Note]:
+def _notes(column: str, segments: list[Segment], draws_each: int) -> Iterable[Note]:
     ranked = [s for s in segments if s.rows is not None]
     by = f"By {column}"
-    yield Note(
-        f"{by}: ranked {plural(len(ranked), 'segment')}. Scores sum to 1 within each.", topic=TOPIC
-    )
+    drawn = any(s.rows is not None and s.rows["score_low"].notna().any() for s in ranked)
+    count = plural(len(ranked), "segment") + f", with {draws_each:,} draws each" * drawn
+    yield Note(f"{by}: ranked {count}. Scores sum to 1 within each.", topic=TOPIC)
     values_by: dict[Basis | str, list[str]] = defaultdict(list)
     for segment in ranked:
         for key in filter(None, (segment.basis, *segment.doubts)):

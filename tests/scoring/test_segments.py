@@ -129,6 +129,13 @@ def test_a_segment_that_cannot_be_ranked_stops_nothing():
     assert "1 segment could not be ranked (Law)" in said(ranking)
 
 
+@pytest.mark.parametrize(("asked", "each"), [(500, "500"), (3000, "2,000"), (9000, "4,500")])
+def test_segments_share_the_draws_down_to_a_floor(asked, each):
+    survey = both(counts, "region", "North", "South")
+    ranking = rank(admissions(), survey, by="region", intervals="bootstrap", draws=asked)
+    assert f"ranked 2 segments, with {each} draws each" in said(ranking)
+
+
 @pytest.mark.parametrize(("column", "values"), [("year", ["2024", "2025"]), ("cup", ["A", "B"])])
 def test_games_are_divided_by_a_column_or_by_the_year_of_their_date(column, values):
     rows = [("2024-05-01", "A", 3, 1), ("2025-05-01", "B", 1, 4)]
