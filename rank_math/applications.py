@@ -8,17 +8,19 @@ A draw gives every student one random weight, and counts N, stay and size again.
 from dataclasses import dataclass, replace
 
 import numpy as np
-from numpy.typing import NDArray
-from scipy.sparse import csc_array, csr_array
+from scipy.sparse import csr_array
 
 from rank_math import support
 from rank_math.draws import Plan, prepare
+from rank_math.draws.constants import LANES
 from rank_math.draws.plain import STACK_LIMIT
+from rank_math.draws.plan import THREAD_BYTES
+from rank_math.draws.students import ApplicantDraws, SelectivityDraws, adder, cell_adder
 from rank_math.draws.unseen import WithUnseen
-from rank_math.resampling import Batch, Generator, Resampler, Sample
+from rank_math.resampling import Resampler, Sample
+from rank_math.threads import cores
 from rank_math.types import (
     Chain,
-    Columns,
     Evidence,
     Floats,
     Ints,
@@ -34,8 +36,6 @@ FULL_WORK, FEWEST_DRAWS = 250_000, 1_000
 MOST_WORK = 200_000_000
 # Below this many products in all, plain NumPy is done before Numba would have loaded.
 TINY_JOB = 3e7
-# Students whose weights are drawn at a time.
-_BLOCK = 1 << 13
 
 
 @dataclass(frozen=True)
@@ -50,7 +50,7 @@ class Applications:
 
     def tally(self, rows: Mask, bins: Ints, length: int) -> Sparse:
         """A row for each student, with a 1 in the bin of each of these applications."""
-        ends = (self.student[rows], bins[rows])
+        ends = (self.student[rows].astype(np.int32), bins[rows].astype(np.int32))
         return csr_array((np.ones(len(ends[0])), ends), shape=(len(self.weight), length))
 
 
@@ -81,24 +81,23 @@ class Selectivity:
         seldom rejects a strong student, so its sample usually lacks the few who count most. The
         one more is the strongest student who applied to it.
         """
-        counts, admitted = evidence.with_backflow(), self.admitted[:, ranked]
+        counts, (admitted, rejected) = evidence.with_backflow(), self._among(ranked)
         per_admit = scores * chain.leave / np.asarray(counts @ (1 / evidence.stayed))
         standing: Floats = self.weight * (admitted @ per_admit)
-        applied = admitted + self.rejected[:, ranked]
-        strongest = csr_array(applied.multiply(standing[:, None])).max(axis=0).toarray()
+        strongest = np.zeros(len(ranked))
+        for tally in (admitted, rejected):
+            np.maximum.at(strongest, tally.indices, np.repeat(standing, np.diff(tally.indptr)))
         return np.asarray(strongest / _totals(counts, per_admit))
 
     def resampler(self, ranked: Ints, sample: Sample) -> Resampler:
-        admitted, rejected = self.admitted[:, ranked], self.rejected[:, ranked]
-        # Pair each of a student's admissions with each of their rejections.
-        student = admitted.tocoo().row
-        pairs = rejected[student]
-        each = np.diff(pairs.indptr)
-        numbers = np.arange(len(sample.source))
-        place = csr_array((numbers, (sample.source, sample.target())), shape=(sample.n, sample.n))
-        ends = place[np.repeat(admitted.indices, each), pairs.indices], np.repeat(student, each)
-        cells = csr_array((np.ones(pairs.nnz, np.float32), ends), (len(numbers), len(self.weight)))
-        return _SelectivityDraws(sample, self.weight, cells, _adder(rejected), _adder(admitted))
+        admitted, rejected = self._among(ranked)
+        cells = cell_adder(sample, admitted, rejected)
+        return SelectivityDraws(sample, self.weight, cells, adder(rejected), adder(admitted))
+
+    def _among(self, ranked: Ints) -> tuple[Sparse, Sparse]:
+        if len(ranked) == self.evidence.n:
+            return self.admitted, self.rejected
+        return self.admitted[:, ranked], self.rejected[:, ranked]
 
 
 class Applicants:
@@ -141,8 +140,8 @@ class Applicants:
         return np.zeros(len(ranked))
 
     def resampler(self, ranked: Ints, sample: Sample) -> Resampler:
-        adders = _adder(self.admitted), _adder(self.rejected)
-        return _ApplicantDraws(sample, self.weight, *adders, self.types, ranked)
+        adders = adder(self.admitted), adder(self.rejected)
+        return ApplicantDraws(sample, self.weight, *adders, self.types, ranked)
 
 
 Side = Selectivity | Applicants
@@ -182,11 +181,17 @@ def plan_draws(
     return replace(plan, support=np.column_stack([evidence.left, wins]).round(1))
 
 
+def threads(side: Side) -> int:
+    """How many may draw at once: each holds a batch of weights for every student."""
+    rows = len(side.weight) + 2 * side.evidence.observed().nnz
+    return min(cores(), max(1, THREAD_BYTES // (4 * LANES * rows)))
+
+
 def _evidence(counts: Sparse, squares: Sparse, stayed: Floats, left: Floats) -> Evidence:
-    """Each cell becomes like records that have its sum, and its sum of squared contributions."""
+    """Unless all count 1, a cell becomes like records with its sum and its sum of squares."""
+    if np.array_equal(counts.data, squares.data):
+        return Evidence(counts, stayed, left, size=stayed)
     cells, n = counts.tocoo(), len(stayed)
-    if cells.nnz == 0:
-        return Evidence(csr_array((n, n)), stayed, left, size=stayed)
     source, target = (end.astype(np.int64) for end in cells.coords)
     amount = squares[source, target] / cells.data
     records = Records(np.arange(cells.nnz), source, target, amount, cells.data / amount)
@@ -196,60 +201,3 @@ def _evidence(counts: Sparse, squares: Sparse, stayed: Floats, left: Floats) -> 
 def _totals(tally: Sparse, weight: Floats) -> Floats:
     """The weighted sum of each column."""
     return np.asarray(weight @ tally)
-
-
-def _adder(tally: Sparse) -> "csc_array[np.float32]":
-    """Turns a column of the students' weights into the bins' totals."""
-    return csc_array(tally.T.astype(np.float32))
-
-
-@dataclass(frozen=True)
-class _SelectivityDraws:
-    sample: Sample
-    weight: Floats
-    cells: "csr_array[np.float32]"
-    rejected: "csc_array[np.float32]"
-    admitted: "csc_array[np.float32]"
-
-    def __call__(self, random: Generator) -> Batch:
-        w = _drawn_weights(self.weight, random)
-        return _batch(self.sample, self.cells @ w, self.rejected @ w, self.admitted @ w)
-
-
-@dataclass(frozen=True)
-class _ApplicantDraws:
-    sample: Sample
-    weight: Floats
-    admitted: "csc_array[np.float32]"
-    rejected: "csc_array[np.float32]"
-    types: int
-    ranked: Ints
-
-    def __call__(self, random: Generator) -> Batch:
-        w = _drawn_weights(self.weight, random)
-        # By draw, college and type.
-        admitted, rejected = (
-            np.ascontiguousarray((adder @ w).T, float).reshape(w.shape[1], -1, self.types)
-            for adder in (self.admitted, self.rejected)
-        )
-        passed = rejected.transpose(0, 2, 1) @ (admitted / admitted.sum(axis=2, keepdims=True))
-        cells = passed[:, self.ranked[self.sample.source], self.ranked[self.sample.target()]].T
-        stayed, left = (table.sum(axis=1)[:, self.ranked].T for table in (admitted, rejected))
-        return _batch(self.sample, cells, stayed, left)
-
-
-def _drawn_weights(weight: Floats, random: Generator) -> NDArray[np.float32]:
-    """A row for each student and a column for each draw. None is ever quite zero."""
-    blocks = np.split(weight, range(_BLOCK, len(weight), _BLOCK))
-    out = np.empty((0, 0), np.float32)
-    for k, block in enumerate(blocks):
-        drawn = np.maximum(random.gamma(np.ones(len(block))), 1e-9) * block[:, None]
-        if k == 0:
-            out = np.empty((len(weight), drawn.shape[1]), np.float32)
-        out[k * _BLOCK : (k + 1) * _BLOCK] = drawn
-    return out
-
-
-def _batch(sample: Sample, cells: Columns, stayed: Columns, left: Columns) -> Batch:
-    cells[sample.backflow_cell] += sample.backflow[:, None]
-    return Batch(cells, stayed.max(axis=0) / stayed, left / (stayed + left), None)

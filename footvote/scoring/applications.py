@@ -27,7 +27,7 @@ _TYPES = Field(
 
 @dataclass(frozen=True, eq=False)
 class _Decided:
-    """`rows` are the applications, in their order."""
+    """`rows` holds the year and the kept columns of each application."""
 
     rows: pd.DataFrame
     applications: Applications
@@ -107,7 +107,7 @@ def _decided(inputs: Inputs, settings: Settings, notes: list[Note]) -> _Decided 
     weights = np.zeros(len(students))
     weights[student] = weight[counted]
     applications = Applications(student, college, admitted[counted], weights, len(used))
-    return _Decided(rows[counted], applications, list(names[used]))
+    return _Decided(rows.loc[counted, ["year", "extras"]], applications, list(names[used]))
 
 
 def _records_rejections(rows: pd.DataFrame, admitted: Mask) -> Mask:

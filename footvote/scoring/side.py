@@ -17,7 +17,7 @@ from footvote.scoring.eligibility import Reasons, ineligible
 from footvote.scoring.model import Model, unranked_rows
 from footvote.scoring.tabulate import ranking_rows
 from rank_math import connect, draws
-from rank_math.applications import Selectivity, Side, plan_draws
+from rank_math.applications import Selectivity, Side, plan_draws, threads
 from rank_math.estimators import estimate
 from rank_math.solve import solve
 from rank_math.types import Ints, MethodError, Solution
@@ -108,7 +108,8 @@ def _uncertainty(
             side, ranked, model.evidence, model.chain, solution, settings.draws, settings.seed
         )
         current().step("Drawing the colleges' side", plan.draws)
-        found = draws.summarize(plan, [draws.draw(plan, 0, plan.draws, progress=current().advance)])
+        drawn = draws.draw(plan, 0, plan.draws, threads=threads(side), progress=current().advance)
+        found = draws.summarize(plan, [drawn])
     except MethodError as error:
         notes.append(warning(f"there are no intervals. {error}"))
         return None
