@@ -1,6 +1,7 @@
 """Whether to draw from merged cells: only where that pays, and where a trial shows it harmless."""
 
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 from scipy.sparse import csr_array
@@ -26,6 +27,7 @@ MOST_LIGHT = 1 / 20
 # The share of a log score's variance that the trial may find lost: for anyone, and on average. An
 # interval's width shrinks by half as much.
 MOST_LOST, MEAN_LOST = 0.04, 0.015
+FEW = 0.01
 # Batches from which each log score's variance is estimated.
 BATCHES = 2
 
@@ -51,20 +53,27 @@ def tune(
             break
         if (tuning := tuning or choose(merged, chain, scores)) is None:
             return sample, None
-        lost = _caution(sample) * lost_variance(merged, bind(merged), chain, tuning)
+        trial = partial(lost_variance, merged, bind(merged), chain, tuning)
+        lost = _caution(sample) * trial(0)
+        if lost.mean() < MEAN_LOST and lost.max() >= MOST_LOST:
+            # Among thousands, some pass the limit by chance; they seldom do so twice.
+            lost = np.minimum(lost, _caution(sample) * trial(1))
         if lost.max() < MOST_LOST and lost.mean() < MEAN_LOST:
             return merged, tuning
-        # A score that merging harms is often one of a close-knit few, held by their light losses.
-        exempt = ~(lost < MOST_LOST)
+        # Where merging harms only a few, they are often close-knit and held by their light losses.
+        harmed = ~(lost < MOST_LOST)
+        exempt = exempt | (harmed & (harmed.mean() < FEW))
     return sample, tuning or choose(sample, chain, scores)
 
 
-def lost_variance(sample: Sample, resampler: Resampler, chain: Chain, tuning: Tuning) -> Floats:
+def lost_variance(
+    sample: Sample, resampler: Resampler, chain: Chain, tuning: Tuning, seed: int
+) -> Floats:
     """The share of each log score's variance that merging drops.
 
     It is measured by solving chains that hold no noise but that between the links of a cell.
     """
-    links, merged, random = sample.links, sample.merged, TunedGenerator().seeded(0)
+    links, merged, random = sample.links, sample.merged, TunedGenerator().seeded(seed)
     assert merged is not None
 
     def solved(links: Links, batch: Batch) -> Columns:

@@ -14,6 +14,7 @@ from typing import Protocol
 
 import numpy as np
 
+from rank_math import memory
 from rank_math.choices import Intervals
 from rank_math.draws.analytic import WIDTH, Gaussian, linearize
 from rank_math.draws.constants import LANES
@@ -152,6 +153,7 @@ def draw(
     """Draws `start` up to `stop`. `progress` hears of each batch, on the calling thread."""
     if not 0 <= start <= stop <= plan.draws:
         raise ValueError(f"Draws {start} to {stop} are not among the {plan.draws} planned.")
+    memory.release()
     out = Draws.empty(len(plan.scores), start, stop, width=plan.width, planned=plan.draws)
     local = threading.local()
 
@@ -174,6 +176,7 @@ def draw(
     finally:
         # After Ctrl-C, only the batches under way are finished.
         pool.shutdown(wait=False, cancel_futures=True)
+    memory.release()
     return replace(out, doubtful=doubts)
 
 

@@ -179,7 +179,7 @@ class _Draws:
         # that its covariance leaves out. So each draw undoes a random multiple of the estimate.
         shift += self.shrinkage * random.gamma(np.ones(1))
         strength = shift + self.fitted.strength[:, None].astype(shift.dtype)
-        clustered = multipliers(random, sample.clustering).astype(shift.dtype)
+        clustered = multipliers(random, sample.clustering)
         cells = random.cells(sample, np.ones_like(clustered))[0]
         for block in blocks(len(self.to_a), cells.shape[1]):
             pairs = self.pairs[block]

@@ -55,14 +55,18 @@ Resampler: TypeAlias = Callable[[Generator], Batch]
 
 
 def redraw(random: Generator, amounts: Amounts) -> Columns:
-    return random.gamma(amounts.shape) * amounts.scale[:, None]
+    drawn = random.gamma(amounts.shape)
+    drawn *= amounts.scale[:, None].astype(drawn.dtype)
+    return drawn
 
 
 def multipliers(random: Generator, variance: Floats) -> Columns:
     """Gamma draws with mean 1. Where the variance is 0, they are 1."""
     varies = variance > 1e-12
     shape = np.divide(1, variance, out=np.zeros(len(variance)), where=varies)
-    return random.gamma(shape) * (variance * varies)[:, None] + ~varies[:, None]
+    drawn = redraw(random, Amounts(shape, variance))
+    drawn[~varies] = 1
+    return drawn
 
 
 def scale_for_size(sample: Sample, cells: Columns, size: Columns | None) -> Columns:
