@@ -27,7 +27,7 @@ from rank_math.estimators import ESTIMATORS
 from rank_math.resampling import Resampler, Sample
 from rank_math.resampling.links import Links
 from rank_math.resampling.sample import lay_out
-from rank_math.support import heaviest_record
+from rank_math.support import heaviest_count, heaviest_record
 from rank_math.threads import cores, serial_blas
 from rank_math.types import Chain, Columns, Evidence, Floats, MethodError, Solution
 
@@ -113,11 +113,20 @@ def prepare(
         else:
             tuning = choose(sample, chain, scores)
     bound = bind(sample)
-    if paper and sample.classes is not None and sample.classes.sets_size:
-        unseen = sample.classes.in_size() * heaviest_record(evidence, chain, scores)
+    if paper and method != "beta" and (unseen := _unseen(evidence, sample, chain, scores)).any():
         bound = WithUnseen(bound, unseen)
     width = int(np.clip(1e6 / work, 4, 500)) if tuning is None else LANES
     return plan(Chains(sample.links, bound, tuning), width)
+
+
+def _unseen(evidence: Evidence, sample: Sample, chain: Chain, scores: Floats) -> Floats:
+    """The share of each score that one weighty student, missed by the survey, might have added."""
+    unseen = np.zeros(sample.n)
+    if evidence.design_effect > 1 and evidence.counts.nnz:
+        unseen += (1 - 1 / evidence.design_effect) * heaviest_count(evidence, chain, scores)
+    if sample.classes is not None and sample.classes.sets_size:
+        unseen += sample.classes.in_size() * heaviest_record(evidence, chain, scores)
+    return unseen
 
 
 def _check(evidence: Evidence, method: Intervals, draws: int, seed: int) -> None:

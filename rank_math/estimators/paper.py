@@ -79,6 +79,7 @@ def resampler(evidence: Evidence, chain: Chain, method: Intervals) -> Callable[[
         # The losses in merged cells are drawn with `elsewhere`.
         counted = links if sample.merged is None else links.only(~sample.merged.cells)
         backflow = sums(links.source[links.first[sample.backflow_cell]], sample.backflow, sample.n)
+        sample = replace(sample, merged=None)  # which workers need not hold
         return partial(_draw, sample, counted, backflow[:, None], method == "beta")
 
     return bind

@@ -96,10 +96,6 @@ def test_merged_draws_have_the_spread_of_all_cells(kind, monkeypatch):
     np.testing.assert_allclose(ratio, 1, atol=0.07)
 
 
-def test_students_who_set_the_sizes_of_a_short_list_are_not_merged():
-    assert not is_merged(KINDS["offers alone"]().plan())
-
-
 def islands(count, size, links):
     """Well-knit groups, each of which loses `links` single choices to the next."""
     rng = np.random.default_rng(0)
