@@ -113,7 +113,8 @@ class Evidence:
         total = self.counts.copy()
         if (r := self.records) is not None:
             weights = r.amount * r.copies[r.record]
-            total = total + csr_array((weights, (r.source, r.target)), shape=(self.n, self.n))
+            cells = r.source.astype(np.int32), r.target.astype(np.int32)
+            total = total + csr_array((weights, cells), shape=(self.n, self.n))
         total.sum_duplicates()
         total.eliminate_zeros()
         return total

@@ -19,14 +19,16 @@ from rank_math.types import Chain, Columns, Floats, Index, Sparse
 
 # With fewer cells and entries, or fewer draws, the trial would cost more than it saves.
 FEWEST_NUMBERS, FEWEST_DRAWS = 10_000, 1_000
-# Merging must leave at most this share of the cells and entries.
-MOST_LEFT = 0.6
+# Merging must leave at most this share of the work.
+MOST_LEFT = 0.85
 GROUPS = 12
 # No cell with more than this share of a flow is merged: the sum must stay close to a Gamma.
 MOST_LIGHT = 1 / 20
+# The first try merges cells up to this share at least.
+LEAST_LIGHT = 1 / 60
 # The share of a log score's variance that the trial may find lost: for anyone, and on average. An
-# interval's width shrinks by half as much.
-MOST_LOST, MEAN_LOST = 0.04, 0.015
+# interval's width shrinks by half as much, and by up to as much again in ways that it cannot see.
+MOST_LOST, MEAN_LOST = 0.025, 0.008
 FEW = 0.01
 # Batches from which each log score's variance is estimated.
 BATCHES = 2
@@ -36,7 +38,8 @@ def tune(
     sample: Sample, bind: Callable[[Sample], Resampler], chain: Chain, scores: Floats, draws: int
 ) -> tuple[Sample, Tuning | None]:
     """The sample to draw from, merged or as it is, and how to solve its draws."""
-    if not can_merge(sample) or draws < FEWEST_DRAWS or _numbers(sample) < FEWEST_NUMBERS:
+    numbers = sample.links.cells + len(sample.shared.cell)
+    if draws < FEWEST_DRAWS or numbers < FEWEST_NUMBERS or not can_merge(sample):
         return sample, choose(sample, chain, scores)
     # Rounded, so that the last bits of another processor's solve cannot change what is merged.
     nu = (scores.astype(np.float32) * chain.leave).astype(float)
@@ -46,10 +49,10 @@ def tune(
 
     group, exempt, tuning = _alike(chain.flow), np.zeros(sample.n, bool), None
     # The more cells a score rests on, the less it varies, and the less it can afford to lose.
-    first = min(MOST_LIGHT, 0.5 * (sample.n / sample.links.cells) ** 0.5)
+    first = min(MOST_LIGHT, max(LEAST_LIGHT, 0.35 * (sample.n / sample.links.cells) ** 0.5))
     for light in (first, first / 2, first / 4):
         merged = merge(sample, flow, group, light, exempt)
-        if _numbers(merged) > MOST_LEFT * _numbers(sample):
+        if not _pays(sample, merged):
             break
         if (tuning := tuning or choose(merged, chain, scores)) is None:
             return sample, None
@@ -63,6 +66,11 @@ def tune(
         # Where merging harms only a few, they are often close-knit and held by their light losses.
         harmed = ~(lost < MOST_LOST)
         exempt = exempt | (harmed & (harmed.mean() < FEW))
+    if 0 < len(sample.shared.copies) < sample.links.cells:
+        # With nothing light, each student becomes a cell, and there is no loss to try.
+        sample = (
+            merged if _pays(sample, merged := merge(sample, flow, group, 0, exempt)) else sample
+        )
     return sample, tuning or choose(sample, chain, scores)
 
 
@@ -84,12 +92,16 @@ def lost_variance(
     drawn = np.hstack([solved(links, resampler(random)) for _ in range(BATCHES)])
     point = point_batch(sample, chain)
     noise = random.gamma(merged.shape)
-    noise /= merged.shape[:, None]
-    shares = (merged.share, np.arange(len(noise), dtype=np.int32), links.first)
-    scale = point.cells / np.asarray(csr_array(shares, (links.cells, len(noise))) @ noise)
+    per_unit = merged.share / np.maximum(merged.shape, 1e-30)
+    shares = (per_unit, np.arange(len(noise), dtype=np.int32), links.first)
+    scale = np.asarray(csr_array(shares, (links.cells, len(noise))) @ noise)
+    np.divide(point.cells, scale, out=scale, where=merged.cells[:, None])
     cell = np.repeat(np.arange(links.cells, dtype=np.int32), np.diff(links.first))
     for block in blocks(len(noise), LANES):
-        noise[block] *= scale[cell[block]]
+        own, shape = cell[block], np.maximum(merged.shape[block, None], 1e-30)
+        noisy = noise[block] / shape * scale[own]
+        noise[block] = np.where(merged.cells[own, None], noisy, point.cells[own])
+    del scale
     each = np.arange(len(noise) + 1, dtype=np.int32)
     apart = Links(links.first[links.starts].astype(np.int64), each, links.source, links.part)
     errors = solved(apart, Batch(noise, point.pull, point.leave, None))
@@ -108,8 +120,12 @@ def _caution(sample: Sample) -> float:
     return 6.0 if sample.classes is not None and sample.classes.sets_size else 2.0
 
 
-def _numbers(sample: Sample) -> int:
-    return sample.links.cells + len(sample.shared.cell)
+def _pays(sample: Sample, merged: Sample) -> bool:
+    def work(s: Sample) -> float:
+        """In links followed: a cell costs about three, in memory traffic and random numbers."""
+        return 3 * s.links.cells + len(s.source) + len(s.shared.cell) / 3
+
+    return work(merged) <= MOST_LEFT * work(sample)
 
 
 def _alike(flow: Sparse) -> Index:

@@ -42,9 +42,10 @@ class Solver:
     def __init__(self, links: Links, batch: Batch, tuning: Tuning) -> None:
         n, self.tuning, self.leaks = links.n, tuning, batch.kept is not None
         self.cells = (graph(links), aligned(batch.cells))
-        buffers = rows(9, n)
+        buffers = rows(8, n)
         self.pull, self.out, self.gain, self.weight, self.extra = buffers[:5]
-        self.x, self.before, self.moves, self.shares = buffers[5:]
+        self.x, self.before, self.moves = buffers[5:]
+        self.shares = rows(0 if tuning.modes is None else len(tuning.modes))
         self.pull[:] = batch.pull
         kernel.add_rows(*self.cells, self.pull, self.out)
         if batch.kept is not None:

@@ -75,9 +75,9 @@ def sample(evidence: Evidence, chain: Chain, method: Intervals) -> Sample:
 
 def resampler(evidence: Evidence, chain: Chain, method: Intervals) -> Callable[[Sample], Resampler]:
     def bind(sample: Sample) -> Resampler:
-        links = sample.links
-        # The losses in merged cells are drawn with `elsewhere`.
-        counted = links if sample.merged is None else links.only(~sample.merged.cells)
+        counted = links = sample.links
+        if sample.merged is not None and sample.stay_model == "surveyed":
+            counted = links.only(~sample.merged.cells)  # the other losses are in `elsewhere`
         backflow = sums(links.source[links.first[sample.backflow_cell]], sample.backflow, sample.n)
         sample = replace(sample, merged=None)  # which workers need not hold
         return partial(_draw, sample, counted, backflow[:, None], method == "beta")
@@ -118,7 +118,7 @@ def _classes(
     """The respondents enrolled at each college, under the weights of `cells`; and the sizes."""
     enrolled = recorded + redraw(random, classes.unrecorded)
     if classes.in_cells is not None:
-        enrolled += classes.in_cells @ cells
+        enrolled += random.row_sums(classes.in_cells, cells)
     if size is None or not classes.sets_size:
         return enrolled, size
     total = classes.total[:, None]

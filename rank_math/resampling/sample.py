@@ -64,8 +64,8 @@ class Classes:
     unrecorded: Amounts  # those who are in no record, since they declined nobody who is ranked
     sets_size: bool
     others: Amounts | None  # see `Evidence.other_respondents`
-    # After merging: the students without a record of their own who vary with each cell.
-    in_cells: "Sparse | None" = None
+    # After merging: how many of its target's students one unit of each cell stands for.
+    in_cells: Links | None = None
 
     def in_size(self) -> Floats:
         """By how many percent each size grows with one percent more respondents."""
@@ -81,7 +81,7 @@ class Merged:
     cells: Mask  # those that stand for light links
     flow: Floats  # through each cell, at the point scores
     group: Index  # of each source
-    # For each link: its share of its cell's flow, and the Gamma shape that it would have had.
+    # For each light link: its share of its cell's flow, and the Gamma shape that it would have had.
     share: NDArray[np.float32]
     shape: NDArray[np.float32]
 

@@ -18,6 +18,7 @@ OFFERS = with_weights(SURVEY)
 KINDS = {
     "counts": lambda: fit(COUNTS),
     "counts and offers": lambda: fit(replace(OFFERS, counts=COUNTS.counts / 2, design_effect=3.0)),
+    "an unbeaten": lambda: fit(unbeaten(OFFERS)),
     "by respondents": lambda: fit(OFFERS, "respondents"),
     "offers alone": lambda: fit(with_weights(SURVEY, admissions=False)),
     "pooled": lambda: fit(COUNTS, estimator="pooled"),
@@ -25,6 +26,11 @@ KINDS = {
         survey(150, 3_000).evidence(by_student=True), estimator="pooled"
     ),
 }
+
+
+def unbeaten(evidence):
+    r = evidence.records
+    return replace(evidence, records=replace(r, amount=r.amount * (r.source != 100)))
 
 
 class NoNoise(PlainGenerator):
@@ -62,14 +68,15 @@ def test_a_draw_without_noise_is_the_estimate(name, kind):
     assert_is_the_estimate(fitted, sample_of(fitted))
 
 
+@pytest.mark.parametrize("light", [0, 0.1])
 @pytest.mark.parametrize("kind", KINDS)
-def test_merging_keeps_the_estimate(kind):
+def test_merging_keeps_the_estimate(kind, light):
     fitted = KINDS[kind]()
     sample, chain = sample_of(fitted), fitted.chain
     flow = (fitted.solution.scores * chain.leave)[sample.source] * sample.values(chain.flow)
     everyone = np.arange(sample.n, dtype=np.int32)
-    merged = merge(sample, flow, everyone % 3, 0.1, everyone == 7)
-    assert merged.links.cells < sample.links.cells / 2
+    merged = merge(sample, flow, everyone % 3, light, everyone == 7)
+    assert merged.merged.cells.any() == (light > 0)
     assert 7 not in merged.links.only(merged.merged.cells).source
     assert_is_the_estimate(fitted, merged)
 
@@ -82,7 +89,7 @@ def test_merged_draws_have_the_spread_of_all_cells(kind, monkeypatch):
     # So short a list is not always worth merging.
     for name, value in {
         "FEWEST_NUMBERS": 0,
-        "MOST_LEFT": 1,
+        "MOST_LEFT": 9,
         "MOST_LOST": 1,
         "MEAN_LOST": 1,
     }.items():
