@@ -3,15 +3,26 @@ import tarfile
 
 import pytest
 
+from footvote.warehouse.reader import Warehouse
 from tests.support import ADMISSIONS, DATA, refresh, survey, write
 from tests.warehouse.helpers import MARKER, offers
 
 
+def unpacked(archive, folder):
+    with tarfile.open(DATA / f"{archive}.tar.xz") as opened:
+        opened.extractall(folder, filter="data")
+    return folder / "warehouse"
+
+
 @pytest.fixture
 def format_1(tmp_path):
-    with tarfile.open(DATA / "format-1.tar.xz") as archive:
-        archive.extractall(tmp_path, filter="data")
-    return tmp_path / "warehouse"
+    return unpacked("format-1", tmp_path)
+
+
+@pytest.fixture
+def format_2(tmp_path):
+    """Simulated data: segments, a backfill, a purge, a pooled fit, a rollback and a scenario."""
+    return unpacked("format-2", tmp_path)
 
 
 @pytest.fixture(scope="session")
@@ -31,8 +42,6 @@ def shared_students(tmp_path_factory):
 
 
 def _as_of(root, snapshot):
-    from footvote.warehouse.reader import Warehouse
-
     return Warehouse.open(root).ledger.snapshots[snapshot].as_of
 
 

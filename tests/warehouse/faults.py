@@ -12,6 +12,7 @@ import pytest
 
 from footvote.warehouse import disk, writer
 from footvote.warehouse.export import to_duckdb, to_parquet
+from footvote.warehouse.reader import Warehouse
 
 # Everything through which the disk is changed. A write's first argument is its file.
 WRITES = [
@@ -117,9 +118,14 @@ class Trials:
         yield from self.kills(action, is_chosen)
         yield from self.full_disks(action, is_chosen)
 
-    def _is_new(self):
+    def is_new_once_swept(self):
+        """A writer first clears the debris away, and most states are alike from there on."""
+        writer.sweep(Warehouse.open(self.folder))
+        return self._is_new("swept")
+
+    def _is_new(self, stage="stricken"):
         """Names made at random count as alike, and an unfinished draft as any other draft."""
-        facts = set()
+        facts = {stage}
         for path in self.folder.rglob("*"):
             name = re.sub(r"(?<=-)[0-9a-f]{8,12}\b", "", str(path.relative_to(self.folder)))
             if path.is_symlink():

@@ -5,7 +5,7 @@ import json
 import duckdb
 import pyarrow.parquet as pq
 
-from tests.support import DATA, sql
+from tests.support import DATA
 
 MARKER = "zq7marker"
 
@@ -48,8 +48,9 @@ def state(folder):
 
 def assert_gives_its_answers(root, archive):
     """What plain SQL gave when the archive was made."""
-    for query, rows in json.loads((DATA / f"{archive}.json").read_text()).items():
-        assert json.loads(json.dumps(sql(root, query), default=str)) == rows, query
+    with duckdb.connect(str(root / "footvote.duckdb"), read_only=True) as db:
+        for query, rows in json.loads((DATA / f"{archive}.json").read_text()).items():
+            assert json.loads(json.dumps(db.execute(query).fetchall(), default=str)) == rows, query
 
 
 def in_postgres(url, query):

@@ -36,6 +36,15 @@ def test_a_warehouse_of_format_1_opens_whole(format_1):
         assert (result.code, "checked by hash alone" in result.err) == (0, True), result.err
 
 
+def test_a_warehouse_of_format_2_opens_whole(format_2):
+    result = cli("verify", 2, "-w", format_2)
+    assert (result.code, "can no longer be recomputed: 4." in result.err) == (0, True), result.err
+    assert_gives_its_answers(format_2, "format-2")
+    assert set(footvote.load(format_2).segments["dimension"]) == {"region", "year"}
+    assert cli("rollback", 5, "-w", format_2).code == 0
+    assert list(footvote.load(format_2).coefficients["covariate"]) == ["tuition"]
+
+
 def test_what_format_1_lacks_is_null_or_empty_beside_a_new_version(format_1, tmp_path):
     before = parquet_files(format_1)
     assert refresh(format_1, write(tmp_path / "new.csv", survey(99)), settings={}).version == 4

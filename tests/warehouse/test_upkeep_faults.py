@@ -48,12 +48,18 @@ def test_a_purge_happens_whole_or_not_at_all(students, tmp_path):
     )
     [before] = sql(students, query)
     after, outcomes = ("purged", 0, 0, *before[3:]), set()
-    for _ in Trials(students, tmp_path).all(lambda: purge(students, ["3"])):
+    trials = Trials(students, tmp_path)
+    for _ in trials.all(lambda: purge(students, ["3"])):
         [found] = sql(students, query)
         outcomes.add(found)
         assert damaged_files(Warehouse.open(students)) == []
-        # Once it has committed, any command finishes the erasing.
-        opened(students) if found == after else purge(students, ["3"])
+        if found == after:
+            # Once it has committed, any command finishes the erasing.
+            opened(students)
+        elif trials.is_new_once_swept():
+            purge(students, ["3"])
+        else:
+            continue
         assert files_holding(MARKER, students) == []
     assert outcomes == {before, after}
 
