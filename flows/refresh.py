@@ -49,6 +49,7 @@ def refresh(
     """
     flags = (source, as_of, append, settings or {}, reading or {}, accept or (), report)
     with logging_remarks(), begin(Request(paths or (), warehouse, *flags)) as start:
+        # One expression, so that no name keeps the rows of the files in memory.
         merged = check_changes(merge(invert_wilson(validate(ingest(start)))))
         if not has_landed():
             return Outcome("unchanged", start.ledger.current, (STILL_LANDING,))

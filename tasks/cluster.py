@@ -3,7 +3,6 @@
 from footvote.core.errors import FootvoteError, UsageError
 from footvote.core.progress import current
 from footvote.tasks.ranking import monte_carlo
-from footvote.tasks.step import unwalked
 from rank_math.draws import Draws, Plan, chunks
 
 # Dask costs about half a second a task, so the chunks are few and large.
@@ -26,7 +25,7 @@ def draw_on_cluster(address: str, plan: Plan) -> list[Draws]:
             ) from None
         ranges = chunks(plan, _CHUNKS)
         futures = [
-            runner.submit(monte_carlo.task, {"plan": unwalked(plan), "start": start, "stop": stop})
+            runner.submit(monte_carlo.task, {"plan": plan, "start": start, "stop": stop})
             for start, stop in ranges
         ]
         parts = []

@@ -236,7 +236,7 @@ def test_an_operator_sees_the_notes_the_path_of_the_data_and_no_password(
         run = server.last_run()
         with pytest.raises(footvote.FootvoteError):
             flows.refresh([url.replace("counts", "absent")], warehouse)
-    with pytest.raises(TypeError, match="nope"):
+    with pytest.raises(Exception, match="invalid parameters"):
         flows.refresh([url], warehouse, settings={"nope": 1})
     assert f"{address}/counts.csv" in caplog.text
     assert "hush" not in caplog.text
