@@ -26,10 +26,12 @@ def purge(root: Path, which: Sequence[str]) -> Done:
     """Each of `which` is a snapshot's number, or the name of its file."""
     with writing(root, purpose="a purge") as warehouse:
         known = warehouse.ledger.snapshots.values()
+        # Other readings of the same content hold the same rows, so they count as one.
+        last = {(s.content_hash, s.file): s.snapshot for s in known if s.status != "purged"}
         named = [
-            find_snapshot(warehouse.ledger, one, lambda s: s.status != "purged") for one in which
+            find_snapshot(warehouse.ledger, one, lambda s: s.snapshot in last.values())
+            for one in which
         ]
-        # Other readings of the same content hold the same rows.
         hashes = {s.content_hash for s in named}
         targets = [s for s in known if s.content_hash in hashes and s.status != "purged"]
         if not targets:

@@ -85,6 +85,16 @@ def test_a_purge_reaches_the_rejection_of_the_file_before_it_was_corrected(stude
     assert files_holding("x9-other", students) == []
 
 
+def test_a_files_name_stands_for_every_reading_of_one_content(students, tmp_path):
+    file = write(tmp_path / "late.csv", "student,college,enrolled\nx9-a,Ash,1\nx9-b,Ash,x9-?\n")
+    with pytest.raises(footvote.DataError):
+        refresh(students, file, source="late")
+    refresh(students, file, source="late", reading={"skip_bad_rows": True})
+    assert cli("purge", "late.csv", "-w", students).code == 0
+    assert sql(students, "select status from snapshots where snapshot > 4") == [("purged",)] * 2
+    assert files_holding("x9-", students) == []
+
+
 def test_a_snapshot_of_format_1_can_be_purged(format_1):
     assert cli("purge", 3, "-w", format_1).code == cli("verify", "-w", format_1).code == 0
     assert value(format_1, "select count(*) from inputs.counts") == 0
