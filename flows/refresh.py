@@ -51,8 +51,6 @@ def refresh(
     with logging_remarks(), begin(Request(paths or (), warehouse, *flags)) as start:
         # One expression, so that no name keeps the rows of the files in memory.
         merged = check_changes(merge(invert_wilson(validate(ingest(start)))))
-        if not has_landed():
-            return Outcome("unchanged", start.ledger.current, (STILL_LANDING,))
         result = None
         try:
             if merged.needs_ranking:
@@ -61,9 +59,12 @@ def refresh(
                 merged = audit(merged, result)
             merged.raise_errors()
         except (DataError, AuditError) as error:
-            announce_rejection(merged, error)
-            explain_failure(merged, error)
-            raise
+            if has_landed():
+                announce_rejection(merged, error)
+                explain_failure(merged, error)
+                raise
+        if not has_landed():
+            return Outcome("unchanged", start.ledger.current, (STILL_LANDING,))
         outcome = publish(merged, result)
         announce(merged, outcome, result)
         if start.config.report:

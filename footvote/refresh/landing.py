@@ -3,10 +3,10 @@
 import os
 import signal
 import sys
+import threading
 import time
 from collections.abc import Callable, Iterator
 from contextvars import ContextVar
-from dataclasses import dataclass
 from pathlib import Path
 
 from footvote.core.errors import DataError, TransientError
@@ -20,15 +20,20 @@ QUIET_SECONDS = 1.0
 STILL_LANDING = Note("Files are still landing, so this refresh kept nothing. Another will follow.")
 
 
-@dataclass
-class _Landing:
-    """The folder as a refresh found it, and since when it had been so."""
+class _Landing(threading.Timer):
+    """Looks at the folder again once it should have been still for a whole second."""
 
-    folder: Path
-    state: State
-    since: float
-    is_at_rest: bool
-    was_early: bool = False
+    def __init__(self, folder: Path, state: State, still_for: float) -> None:
+        def look() -> None:
+            self.was_early = still_for < QUIET_SECONDS and _state(folder) != state
+
+        super().__init__(max(QUIET_SECONDS - still_for, 0), look)
+        self.was_early = False
+        self.start()
+
+    def held(self) -> bool:
+        self.join()
+        return not self.was_early
 
 
 # A flow's parameters must be plain data, so this travels beside them.
@@ -85,17 +90,14 @@ def landings(
             changed = (path for path, mark in state.items() if (handled or {}).get(path) != mark)
             busy = next((path for path in changed if is_being_written(path)), None)
             if busy is None:
-                token = _landing.set(
-                    landing := _Landing(folder, state, since, wait >= QUIET_SECONDS)
-                )
+                landing = _Landing(folder, state, time.monotonic() - since)
+                token = _landing.set(landing)
                 try:
                     yield
                 finally:
                     _landing.reset(token)
-                # After a false start, a slow copy is given the whole second each time.
-                handled, wait = (
-                    (None, QUIET_SECONDS) if landing.was_early else (state, POLL_SECONDS)
-                )
+                # After a false start, a slow copy is given the whole second first.
+                handled, wait = (state, POLL_SECONDS) if landing.held() else (None, QUIET_SECONDS)
                 told = None
             elif busy != told:
                 told = busy
@@ -105,11 +107,7 @@ def landings(
 
 def has_landed() -> bool:
     """Under `watch`, wait out the second of stillness. If files have changed, keep nothing."""
-    if (landing := _landing.get()) is None or landing.is_at_rest:
-        return True
-    time.sleep(max(landing.since + QUIET_SECONDS - time.monotonic(), 0))
-    landing.was_early = _state(landing.folder) != landing.state
-    return not landing.was_early
+    return (landing := _landing.get()) is None or landing.held()
 
 
 def _state(folder: Path) -> State | None:
