@@ -5,7 +5,7 @@ import resource
 import sys
 import time
 from concurrent.futures import ProcessPoolExecutor
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -42,6 +42,12 @@ def fit(evidence, scaling="ratio", eligible=None, leak=False, estimator="paper")
     return Fit(chosen.ranked, chosen.evidence, chain, solve(chain))
 
 
+def uncorrected(plan):
+    """The plan without the half observation that `unseen` adds."""
+    resampler = getattr(plan.sampler.resampler, "seen", plan.sampler.resampler)
+    return replace(plan, sampler=replace(plan.sampler, resampler=resampler))
+
+
 def survey(colleges, students, seed=0):
     rng = np.random.default_rng(seed)
     return market(colleges, rng).survey(students, rng)
@@ -69,8 +75,6 @@ def verdict(label, value, *, at_least=-np.inf, at_most=np.inf, unit="x"):
     met = at_least <= value <= at_most
     bounds = (("at least", at_least), ("at most", at_most))
     target = " and ".join(f"{word} {v:g}{unit}" for word, v in bounds if np.isfinite(v))
-    print(
-        f"{label}: {value:.{2 if abs(value) < 10 else 1}f}{unit} (target: {target}) {'MET' if met else 'MISSED'}",
-        flush=True,
-    )
+    shown = f"{value:.{2 if abs(value) < 10 else 1}f}{unit}"
+    print(f"{label}: {shown} (target: {target}) {'MET' if met else 'MISSED'}", flush=True)
     return met

@@ -15,7 +15,7 @@ from dataclasses import replace
 import numpy as np
 from scipy.sparse import csr_array
 
-from benchmarks.common import alone, fit, peak_gigabytes, survey, timed, verdict
+from benchmarks.common import alone, fit, peak_gigabytes, survey, timed, uncorrected, verdict
 from rank_math.design import expected_effect
 from rank_math.draws import draw
 
@@ -68,7 +68,7 @@ def width_gaps(fitted, plain):
 
     Each draw is centred first: its level is noise that all share, which would not average out.
     """
-    logs = draw(fitted.plan(), 0, 6 * len(plain)).log_scores
+    logs = draw(uncorrected(fitted.plan()), 0, 6 * len(plain)).log_scores
 
     def widths(logs):
         return np.ptp(np.quantile(logs - logs.mean(axis=0), [0.025, 0.975], axis=-1), axis=0)

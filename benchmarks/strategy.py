@@ -5,14 +5,13 @@ python -m benchmarks.strategy [--colleges 3000] [--students 1000000]
 
 import argparse
 import sys
+from types import SimpleNamespace
 
 import numpy as np
-import pandas as pd
 
 from benchmarks.common import fit, survey, timed, verdict
 from footvote.kinds import KINDS
 from footvote.scoring.elasticities import elasticity_tables
-from footvote.scoring.model import Model
 from rank_math.baselines import bradley_terry, pagerank
 from rank_math.strategy import second_eigenvalue
 
@@ -24,9 +23,11 @@ def main():
     args = parser.parse_args()
     fitted = fit(survey(args.colleges, args.students).evidence(by_student=True))
     chain, scores, n = fitted.chain, fitted.solution.scores, len(fitted.ranked)
-    names, unbeaten = [f"College {i}" for i in fitted.ranked], np.zeros(n, bool)
-    field = KINDS["offers"].field
-    model = Model(names, field, fitted.evidence, chain, unbeaten, pd.DataFrame(), ())
+    names = [f"College {i}" for i in fitted.ranked]
+    # Only the parts of a Model that the tables read.
+    model = SimpleNamespace(
+        names=names, field=KINDS["offers"].field, evidence=fitted.evidence, chain=chain
+    )
     matrix = np.eye(n) - chain.matrix().toarray() + scores
 
     # Taking turns, and the best of three, so that a busy moment favours neither.

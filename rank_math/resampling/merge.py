@@ -142,12 +142,12 @@ def _pieces(sample: Sample, heavy: Mask, kept: Shared, folded: Shared, group: In
     by_cell = [sums(folded.cell, students * x, len(heavy)) for x in (1, folded.amount)]
     single = heavy & (own_mean > 0)
     single[sample.backflow_cell] = True
-    light = ~heavy & (own_mean > 0)
-    parts = [
+    light, folds = ~heavy & (own_mean > 0), by_cell[0] > 0
+    parts: list[tuple[Ints | Index, Floats, Floats]] = [
         (np.flatnonzero(single), own_mean[single], own_variance[single]),
         (kept.cell, kept.totals(), kept.totals() * kept.amount),
         (np.flatnonzero(light), own_mean[light], own_variance[light]),
-        (np.flatnonzero(by_cell[0]), *(x[by_cell[0] > 0] for x in by_cell)),
+        (np.flatnonzero(folds), by_cell[0][folds], by_cell[1][folds]),
     ]
     kind = np.repeat(np.array(KINDS, np.int32), [len(part[0]) for part in parts])
     old, mean, variance = (np.concatenate(column) for column in zip(*parts, strict=True))

@@ -7,13 +7,13 @@ import pytest
 from scipy import stats
 from scipy.sparse import csr_array
 
-from benchmarks.common import fit, survey
+from benchmarks.common import fit, survey, uncorrected
 from rank_math import design, holdout
 from rank_math.baselines import bradley_terry
 from rank_math.draws.plain import PlainGenerator
 from rank_math.estimators import estimate
 from rank_math.types import Evidence, MethodError, Records, Respondents
-from tests.rank_math.draws.cases import cells, log_draws, uncorrected, with_weights
+from tests.rank_math.draws.cases import cells, log_draws, with_weights
 
 
 def three_students():

@@ -29,12 +29,6 @@ def log_draws(plan):
     return draw(plan, 0, plan.draws).log_scores.astype(float)
 
 
-def uncorrected(plan):
-    """The plan without the half observation that `unseen` adds."""
-    resampler = getattr(plan.sampler.resampler, "seen", plan.sampler.resampler)
-    return replace(plan, sampler=replace(plan.sampler, resampler=resampler))
-
-
 def with_weights(sample, admissions=True, weight=None):
     """Offers whose students have uneven survey weights."""
     evidence = sample.evidence(by_student=True, admissions=admissions)

@@ -8,10 +8,10 @@ from scipy import stats
 from scipy.sparse import csr_array
 
 from benchmarks import fields
-from benchmarks.common import fit, survey
+from benchmarks.common import fit, survey, uncorrected
 from rank_math.draws.plain import PlainGenerator
 from rank_math.types import MethodError
-from tests.rank_math.draws.cases import cells, each_kind, games, log_draws, uncorrected
+from tests.rank_math.draws.cases import cells, each_kind, games, log_draws
 
 KINDS = each_kind()
 SMOOTH = {
