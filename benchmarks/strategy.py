@@ -10,7 +10,6 @@ from types import SimpleNamespace
 import numpy as np
 
 from benchmarks.common import fit, survey, timed, verdict
-from footvote.kinds import KINDS
 from footvote.scoring.elasticities import elasticity_tables
 from rank_math.baselines import bradley_terry, pagerank
 from rank_math.strategy import second_eigenvalue
@@ -25,9 +24,7 @@ def main():
     chain, scores, n = fitted.chain, fitted.solution.scores, len(fitted.ranked)
     names = [f"College {i}" for i in fitted.ranked]
     # Only the parts of a Model that the tables read.
-    model = SimpleNamespace(
-        names=names, field=KINDS["offers"].field, evidence=fitted.evidence, chain=chain
-    )
+    model = SimpleNamespace(names=names, evidence=fitted.evidence, chain=chain)
     matrix = np.eye(n) - chain.matrix().toarray() + scores
 
     # Taking turns, and the best of three, so that a busy moment favours neither.
