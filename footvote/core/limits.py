@@ -16,7 +16,7 @@ CELL_CHARACTERS = 10_000
 LINE_CHARACTERS = 100_000_000
 ALTERNATIVES = 100_000
 DRAWS = 1_000_000
-# Every draw is kept until it is summarised, at four bytes a score.
+# Every draw is kept until it is summarised; a big job takes 1.25 bytes a score.
 DRAWN_SCORES = 2_000_000_000
 # Approved and unapproved candidates, paired within each distinct ballot. Past it, no intervals.
 BALLOT_PAIRS = 30_000_000

@@ -1,6 +1,5 @@
 """What to tell the user about a header that fits no kind."""
 
-import shlex
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from difflib import SequenceMatcher
@@ -9,7 +8,7 @@ from footvote.core.errors import DataError
 from footvote.core.read_options import ReadOptions
 from footvote.ingest.headers import Header, Match
 from footvote.kinds import KINDS, Kind, decisions
-from footvote.kinds.kind import Layout
+from footvote.kinds.kind import Layout, flag
 from footvote.reading import numbers
 from footvote.reading.table import Sheet, shown
 
@@ -104,9 +103,9 @@ def _advice(miss: _Miss, options: ReadOptions) -> str:
     advice = [f"As {miss.kind.name} it lacks {', '.join(miss.missing)}."]
     for role in miss.missing:
         if found := _candidates(miss, role, options):
-            flag = shlex.quote(f"{role}={found[0] if len(found) == 1 else 'HEADER'}")
+            told = flag(role, found[0] if len(found) == 1 else "HEADER")
             could = " or ".join(map(repr, found))
-            advice.append(f"{role} could be {could}: if so, add --column {flag}.")
+            advice.append(f"{role} could be {could}: if so, add {told}.")
         else:
             advice.append(f"If a column holds {role}, add --column {role}=HEADER.")
     return " ".join(advice)

@@ -13,10 +13,16 @@ import pandas as pd
 from footvote.core.errors import DataError
 from footvote.core.notes import Note, plural, warning
 from footvote.ingest.headers import IGNORE, PART
-from footvote.ingest.roles import flag
-from footvote.ingest.totals import Split, is_total, split_key, without_totals
+from footvote.ingest.totals import (
+    Split,
+    is_total,
+    likely_total,
+    rows_across,
+    split_key,
+    without_totals,
+)
 from footvote.kinds import Kind, clues
-from footvote.kinds.kind import EXTRAS, Parts
+from footvote.kinds.kind import EXTRAS, Parts, flag
 from footvote.reading.cells import Cells, name_keys
 from footvote.reading.header_key import header_key
 from footvote.reading.profile import Profile, firsts, grouped, repeated, varying
@@ -62,6 +68,10 @@ def combine(
     once = _without_repeats(kind, rows, cells, split_key(key, known))
     rows, key = rows[once], grouped(key[once])
     known = [Split(split.column, split.codes[once], split.is_kept) for split in known]
+    if parts.figures:
+        size = rows[parts.figures[0]].to_numpy(float)
+        for split in (split for split in known if split.column.key not in named):
+            _doubt_total(cells, split, likely_total(split, rows_across(split, key, known), size))
     rows = without_totals(parts, rows, cells, key, known)
     return _added(kind, rows, cells), [split.column.position for split in known]
 
@@ -122,6 +132,17 @@ def _ask(kind: Kind, rows: pd.DataFrame, cells: Cells, split: Split, cell: Ints)
     # A column with a value of its own for every row only numbers them.
     if len(np.unique(split.codes)) < len(rows) and rows["line"].is_unique:
         cells.notes.append(warning(text, topic="unread"))
+
+
+def _doubt_total(cells: Cells, split: Split, value: str | None) -> None:
+    if value is None or value.casefold() in _SEXES:
+        return
+    header = split.column.header
+    text = (
+        f"{cells.label}: {value!r} in {header!r} is added to the other rows, but may be their "
+        f"total. If it is, write Total in its place; if not, add {flag(PART, header)}."
+    )
+    cells.notes.append(warning(text, topic="unread"))
 
 
 def _refuse_to_add(kind: Kind, cells: Cells, key: Ints, known: Sequence[Split]) -> None:

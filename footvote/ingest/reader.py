@@ -29,6 +29,7 @@ from footvote.reading.files import load
 from footvote.reading.profile import Profile
 from footvote.reading.table import Sheet, return_memory
 from footvote.reading.units import without_units
+from rank_math.types import Ints
 
 _DTYPES = {
     "VARCHAR": "str",
@@ -61,7 +62,8 @@ def read(
     """
     label = label or ("DataFrame" if isinstance(source, pd.DataFrame) else str(source))
     try:
-        return _Reader(check_options(options), label, tuple(keep)).read(source)
+        with delimited.long_cells():
+            return _Reader(check_options(options), label, tuple(keep)).read(source)
     except UnicodeEncodeError as error:
         raise DataError(f"{label} holds text that is not valid Unicode ({error.reason}).") from None
     except MemoryError:
@@ -82,6 +84,13 @@ def _typed(kind: Kind, rows: pd.DataFrame) -> pd.DataFrame:
         for name, dtype in types.items()
     }
     return pd.DataFrame(columns, copy=False)
+
+
+def _has_several_years(rows: pd.DataFrame, lines: Ints) -> bool:
+    """Such a line has a cell of each figure for each year, so its number does not say which."""
+    if not len(lines) or "year" not in rows:
+        return False
+    return bool(rows["year"].groupby(rows["line"]).nunique().max() > 1)
 
 
 class _Reader:
@@ -212,7 +221,7 @@ class _Reader:
         """A bad value is reported under the file's own header, as it was written."""
         broken, role = rows[rule.broken(rows)], rule.column
         lines = broken["line"].to_numpy()
-        if cells and cells.has(role):
+        if cells and cells.has(role) and not _has_several_years(rows, lines):
             self.faults.add(
                 lines, cells.header(role), lambda i: cells.raw(role, lines[i]), rule.text
             )

@@ -1,6 +1,5 @@
 """Which column has which role once the rows are seen, and what the run says about the rest."""
 
-import shlex
 from collections.abc import Collection, Sequence
 
 import numpy as np
@@ -10,7 +9,7 @@ from footvote.core.notes import Note, listing, warning
 from footvote.core.read_options import ReadOptions
 from footvote.ingest.headers import IGNORE, Match
 from footvote.kinds import Kind, clues
-from footvote.kinds.kind import Clue, Layout
+from footvote.kinds.kind import Clue, Layout, flag
 from footvote.reading.cells import Cells
 from footvote.reading.header_key import header_key, survey_year
 from footvote.reading.profile import Profile, grouped
@@ -18,11 +17,6 @@ from footvote.reading.table import Table, shown
 
 _LISTED = 12
 _PEOPLE = ("student", "voter")
-
-
-def flag(role: str, header: str) -> str:
-    """Ready to paste into a shell."""
-    return f"--column {shlex.quote(f'{role}={header}')}"
 
 
 def by_header(
@@ -43,6 +37,9 @@ def by_header(
                     f"{label} has two different columns headed {shown(header)!r}. Rename one, or "
                     f"choose by exact spelling with {cure}."
                 )
+            # The same figure of another year is no rival.
+            if header_key(rival) == header_key(header):
+                continue
             notes.append(
                 Note(f"{label}: took {role} from {header!r}, not {shown(rival)!r} (see {cure}).")
             )

@@ -15,9 +15,16 @@ from footvote.reading.cells import Cells
 from footvote.reading.profile import Profile, firsts, grouped, varying
 from rank_math.types import Floats, Ints, Mask
 
-_ALL = re.compile(r"(?:all|both|total)(?: [\w ]+)?|overall|everyone|combined|_t", re.I)
+_ALL = re.compile(
+    r"(?:all|both|total)(?: [\w ]+)?|overall|everyone|combined|_t|nationwide|"
+    r"whole (?:cycle|year|class|sample)|(?:ins)?gesamt|ensemble|tous|todos|ambos|totaal|totale",
+    re.I,
+)
+# A total may hold this much more than its parts, such as students who gave no answer.
+_BEYOND_PARTS = 1.25
 # These stand for a total in some files, and for a part in others.
 _MAYBE_ALL = {"", "0", "99", "t"}
+_COUNTRY = ("national", "united states", "usa", "us")
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,27 +40,63 @@ def split_key(key: Ints, splits: Sequence[Split]) -> Ints:
     return grouped(key, *(split.codes for split in splits))
 
 
+def rows_across(split: Split, key: Ints, known: Sequence[Split]) -> Ints:
+    """A number that is equal for the rows that differ in this split alone."""
+    # A product's name follows its code, and would leave each row in a group of its own.
+    return split_key(key, [s for s in known if varying(s.codes, grouped(split.codes)).any()])
+
+
 def is_total(split: Split, cell: Ints, size: Floats | None) -> Mask:
     """The rows at the column's total: by its label, or because it is the sum of the others."""
     values = split.column.values
     labelled = np.array([bool(TOTAL.fullmatch(v) or _ALL.fullmatch(v)) for v in values])
     labelled &= ["other" not in v.casefold() for v in values]
-    if labelled[split.codes].any() or size is None:
+    if size is None:
         return np.asarray(labelled[split.codes])
-    # Only the value that is most often the largest of its rows can be the total.
+    # `All terrain vehicles` is a product: a total is not smaller than its parts.
+    smaller = size < pd.Series(size * ~labelled[split.codes]).groupby(cell).transform("max")
+    for code in np.flatnonzero(labelled):
+        if not TOTAL.fullmatch(values[code]) and smaller[split.codes == code].mean() > 0.5:
+            labelled[code] = False
+    if labelled[split.codes].any():
+        return np.asarray(labelled[split.codes])
+    if (found := _above_the_rest(split, cell, size)) is None:
+        return np.zeros(len(cell), bool)
+    code, total, rest = found
+    equal = np.isclose(total, rest, rtol=1e-3)
+    enough = 1 if values[code].casefold() in _MAYBE_ALL else 3
+    is_urban_total = values[code] == "99" and "sex" in split.column.words
+    is_sum = equal.sum() >= max(enough, len(equal) / 2)
+    return np.asarray((split.codes == code) & (is_sum or is_urban_total))
+
+
+def _above_the_rest(split: Split, cell: Ints, size: Floats) -> tuple[int, Floats, Floats] | None:
+    """The value that always holds at least as much as several others, its figures, and theirs."""
     several = np.bincount(cell)[cell] > 2
     largest = several & (size == pd.Series(size).groupby(cell).transform("max").to_numpy())
     if not largest.any():
-        return np.zeros(len(cell), bool)
+        return None
     code = int(np.bincount(split.codes[largest]).argmax())
-    own = np.asarray(split.codes == code)
+    own = split.codes == code
     total, rest = size[own & several], np.bincount(cell, size * ~own)[cell[own & several]]
-    equal = np.isclose(total, rest, rtol=1e-3)
-    enough = 1 if values[code].casefold() in _MAYBE_ALL else 3
-    found = (equal | (total > rest)).all() and equal.sum() >= max(enough, len(equal) / 2)
-    if values[code] == "99" and "sex" in split.column.words:
-        found = (equal | (total > rest)).all()
-    return np.asarray(own & bool(found))
+    above = np.isclose(total, rest, rtol=1e-3) | (total > rest)
+    return (code, total, rest.astype(float)) if above.all() else None
+
+
+def likely_total(split: Split, cell: Ints, size: Floats) -> str | None:
+    """A value that is not certainly a total, but follows the sum of the others closely."""
+    if is_total(split, cell, size).any():
+        return None
+    values = split.column.values
+    if found := _above_the_rest(split, cell, size):
+        code, total, rest = found
+        if len(total) >= 3 and total.sum() <= _BEYOND_PARTS * rest.sum():
+            return values[code]
+    # Beside `International` it is a part, and beside `Midwest` the whole.
+    labels = {values[code].casefold(): values[code] for code in np.unique(split.codes)}
+    if labels.keys() & {"international", "foreign", "abroad"}:
+        return None
+    return next((labels[word] for word in _COUNTRY if word in labels), None)
 
 
 def without_totals(
@@ -64,11 +107,7 @@ def without_totals(
     What a total holds beyond its segments stays, as a row in no segment.
     """
     size = rows[parts.figures[0]].to_numpy(float) if parts.figures else None
-    marks = []
-    for split in known:
-        # A product's name follows its code, and would leave each row in a group of its own.
-        apart = [s for s in known if varying(s.codes, grouped(split.codes)).any()]
-        marks.append(is_total(split, split_key(key, apart), size))
+    marks = [is_total(split, rows_across(split, key, known), size) for split in known]
     totals = np.column_stack(marks)
     if not totals.any():
         return rows

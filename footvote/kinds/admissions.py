@@ -1,5 +1,8 @@
 """How many each college admitted and enrolled."""
 
+from collections import defaultdict
+from collections.abc import Collection
+
 import numpy as np
 import pandas as pd
 
@@ -64,13 +67,19 @@ def identity(cells: Cells, ipeds: bool) -> dict[str, object]:
     return {"college": cells.text("college"), "id": cells.ids("id"), "year": year}
 
 
+def _places_by_year(cells: Cells) -> dict[int, dict[str, int]]:
+    """A download from the Data Center has a column of each figure for each year."""
+    if cells.has("year") or any(map(cells.told, _FIGURES)):
+        return {}
+    roles = {cells.key(role): role for role in _FIGURES}
+    found: dict[int, dict[str, int]] = defaultdict(dict)
+    for position, (header, key) in enumerate(zip(cells.table.header, cells.keys, strict=True)):
+        if key in roles and (year := survey_year(header)):
+            found[year].setdefault(roles[key], position)
+    return {year: places for year, places in found.items() if len(places) == len(_FIGURES)}
+
+
 def _build(cells: Cells) -> pd.DataFrame:
-    admitted, enrolled = cells.numbers("admitted"), cells.numbers("enrolled")
-    coded = has_ipeds_ids(cells) | (admitted == enrolled)
-    admitted, enrolled = (
-        np.where(coded & np.isin(figure, MISSING_CODES), np.nan, figure)
-        for figure in (admitted, enrolled)
-    )
     if "appdate" in cells.keys:
         cells.notes.append(
             warning(
@@ -78,12 +87,32 @@ def _build(cells: Cells) -> pd.DataFrame:
                 "(APPDATE). All its figures are taken as of the file's year."
             )
         )
+    years = _places_by_year(cells)
+    if len(years) < 2:
+        return _rows(cells)
+    each = [_rows(cells.with_places(years[year]), years.keys() - {year}) for year in sorted(years)]
+    # So that the run lists every year's columns as read.
+    for year, places in years.items():
+        for role, position in places.items():
+            if position != cells.position(role):
+                cells.take(f"{role} in {year}", position)
+    return pd.concat(each).sort_values("line", kind="stable")
+
+
+def _rows(cells: Cells, other_years: Collection[int] = ()) -> pd.DataFrame:
+    admitted, enrolled = cells.numbers("admitted"), cells.numbers("enrolled")
+    coded = has_ipeds_ids(cells) | (admitted == enrolled)
+    admitted, enrolled = (
+        np.where(coded & np.isin(figure, MISSING_CODES), np.nan, figure)
+        for figure in (admitted, enrolled)
+    )
     who = identity(cells, ipeds=cells.key("admitted") == "admssn")
     # Such a row stays, so that a run can say that the college's figure is missing, not its name.
     unreported = cells.count_skipped(np.isnan(admitted + enrolled))
     nameless = pd.DataFrame(who)[["college", "id"]].isna().all(axis=1).to_numpy()
     cells.leave_out(unreported & (nameless | unreported.all()))
-    return cells.frame(**who, admitted=admitted, enrolled=enrolled, attributes=other_figures(cells))
+    figures = other_figures(cells, other_years=other_years)
+    return cells.frame(**who, admitted=admitted, enrolled=enrolled, attributes=figures)
 
 
 _YEAR_CLUE = clues.year("college", "id")

@@ -1,15 +1,14 @@
 """Ballots in a table: a row for each approval, for each tick, or for each voter."""
 
-import shlex
+import re
 from collections import Counter
 
-import numpy as np
 import pandas as pd
 
 from footvote.core.name_key import name_key
 from footvote.core.notes import Note, warning
 from footvote.kinds import clues, decisions
-from footvote.kinds.kind import Clue, Layout, Verdict, words
+from footvote.kinds.kind import Clue, Layout, Verdict, flag, words
 from footvote.reading.cells import Cells
 from footvote.reading.profile import Profile, repeated
 from footvote.reading.table import shown
@@ -17,6 +16,9 @@ from footvote.reading.table import shown
 _SEPARATORS = (";", "|", "\n", ",")
 # One name may well join two others with these.
 _JOINERS = ("/", "+", "&", " and ")
+_BRACKETS = re.compile(r"[\[{](.*)[\]}]", re.S)
+_ITEM = re.compile(r"""\s*(?:'([^']*)'|"([^"]*)"|([^,]+))""")
+_PLURALS = "candidates projects choices approvals"
 _TICK = words(
     "selected select ticked tick checked chosen chose marked mark picked approved approve "
     "approves approval support supports supported vote voted yes answer response"
@@ -43,7 +45,10 @@ def _rows(cells: Cells, role: str) -> pd.DataFrame:
 
 
 def _listed(text: str, separator: str) -> list[str]:
-    return [part.strip() for part in text.split(separator) if part.strip()]
+    """pandas, Postgres and JSON write a list in brackets, and quote its names as they need."""
+    if not (inner := _BRACKETS.fullmatch(text)):
+        return [part.strip() for part in text.split(separator) if part.strip()]
+    return [name for found in _ITEM.findall(inner[1]) if (name := "".join(found).strip())]
 
 
 def _is_list(names: list[str], separator: str) -> Verdict:
@@ -68,7 +73,27 @@ def _split(cells: Cells, rows: pd.DataFrame, separator: str) -> pd.DataFrame:
         Note(f"{cells.label}: read each cell as a list of candidates, parted by {separator!r}.")
     )
     lists = {name: _listed(name, separator) for name in rows["candidate"].dropna().unique()}
-    return rows.assign(candidate=rows["candidate"].map(lists)).explode("candidate")
+    rows = rows.assign(candidate=rows["candidate"].map(lists)).explode("candidate")
+    return rows.dropna(subset="candidate")
+
+
+def _is_spaced(names: list[str]) -> bool:
+    """Lists such as `1 3`, of names that all stand alone too."""
+    joined = [name.split() for name in names if " " in name]
+    return bool(joined) and {part for parts in joined for part in parts} <= set(names)
+
+
+def _lists_in(cells: Cells, names: list[str]) -> tuple[str, Verdict]:
+    """The separator of the lists among the names, and how sure it is that they are lists."""
+    if all(map(_BRACKETS.fullmatch, names)) and any("," in name for name in names):
+        return ",", "certain"
+    for separator in (*_SEPARATORS, *_JOINERS):
+        if verdict := _is_list(names, separator):
+            return separator, verdict if separator in _SEPARATORS else "likely"
+    for separator in (s for s in _SEPARATORS if any(s in name for name in names)):
+        if separator != "," or cells.key("candidate") in _PLURALS.split():
+            return separator, "likely"
+    return " ", "likely" if _is_spaced(names) else None
 
 
 def _build(cells: Cells) -> pd.DataFrame:
@@ -76,28 +101,27 @@ def _build(cells: Cells) -> pd.DataFrame:
     if cells.told("candidate") or rows["voter"].dropna().duplicated().mean() > 0.1:
         return rows
     names = rows["candidate"].dropna().unique().tolist()
-    for separator in (*_SEPARATORS, *_JOINERS):
-        if (verdict := _is_list(names, separator)) == "certain" and separator in _SEPARATORS:
-            return _split(cells, rows, separator)
-        if verdict:
-            header = cells.header("candidate")
-            example = shown(next(name for name in names if separator in name))
-            cells.notes.append(
-                warning(
-                    f"{cells.label}: {example!r} is read as one candidate, but may be a list. To "
-                    f"split such cells, add --column {shlex.quote(f'candidates={header}')}; if "
-                    f"each is one name, --column {shlex.quote(f'candidate={header}')}.",
-                    topic="unread",
-                )
-            )
-            break
+    separator, verdict = _lists_in(cells, names)
+    if verdict == "certain":
+        return _split(cells, rows, separator)
+    if verdict:
+        header = cells.header("candidate")
+        example = shown(next(name for name in names if separator in name))
+        text = (
+            f"{cells.label}: {example!r} is read as one candidate, but may be a list. To split "
+            f"such cells, add {flag('candidates', header)}; if each is one name, "
+            f"{flag('candidate', header)}."
+        )
+        cells.notes.append(warning(text, topic="unread"))
     return rows
 
 
 def _lists(cells: Cells) -> pd.DataFrame:
     rows = _rows(cells, "candidates")
-    written = "".join(rows["candidate"].dropna().unique())
-    return _split(cells, rows, next((s for s in (*_SEPARATORS, *_JOINERS) if s in written), ","))
+    names = rows["candidate"].dropna().unique().tolist()
+    written = "".join(names)
+    found = (separator for separator in (*_SEPARATORS, *_JOINERS) if separator in written)
+    return _split(cells, rows, next(found, " " if _is_spaced(names) else ","))
 
 
 def _is_about_the_row(cells: Cells, column: Profile) -> bool:
@@ -129,8 +153,7 @@ def _grade(cells: Cells, column: Profile) -> Verdict:
         return None
     if not repeated(cells.groups("voter")).any() or len(set(column.sample)) > _MOST_GRADES:
         return None
-    counts_rows = bool((np.diff(column.numbers) == 1).all())
-    return "likely" if not counts_rows and _is_about_the_row(cells, column) else None
+    return "likely" if not clues.numbers_rows(column) and _is_about_the_row(cells, column) else None
 
 
 def _weight(cells: Cells, column: Profile) -> Verdict:
@@ -149,7 +172,7 @@ LAYOUTS = (
         {
             "voter": _VOTER,
             "candidate": "candidatename candidateid project projectid option alternative "
-            "candidates projects choices approvals",
+            + _PLURALS,
         },
         {"approved": "approve approves approval vote"},
         (

@@ -48,6 +48,11 @@ def _reduce(rows: pd.DataFrame, period: Period) -> Reduction:
     names, (candidate,) = numbered(rows, "candidate")
     ballots, copies, repeats = _distinct(rows, candidate)
     n, sizes = len(names), np.array([len(approved) for approved in ballots])
+    if n > 1 and (sizes == n).all():
+        raise DataError(
+            "Every ballot approves every candidate, so there is nothing to rank by. If a column "
+            "says yes or no on each row, name it with --column approved=HEADER."
+        )
     which, approved = np.repeat(np.arange(len(ballots)), sizes), np.concatenate(ballots)
     stayed = np.bincount(approved, copies[which], n).astype(float)
     left = copies.sum() - stayed

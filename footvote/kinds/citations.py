@@ -9,7 +9,7 @@ from footvote.kinds import clues, policy, rules
 from footvote.kinds.kind import Clue, Field, Kind, Layout, Parts, Verdict, words
 from footvote.kinds.reduction import Period, Reduction, flows, outflows, without_outflow
 from footvote.reading.cells import Cells, name_keys
-from footvote.reading.profile import Profile, firsts, grouped
+from footvote.reading.profile import Profile, firsts, grouped, repeated
 from rank_math.types import Evidence
 
 
@@ -32,7 +32,11 @@ def _one_a_row(cells: Cells, rows: pd.DataFrame) -> pd.DataFrame:
 
 
 def _count(cells: Cells, column: Profile) -> Verdict:
-    return clues.tally(cells, column, cells.groups("citing", "cited"), bare=True)
+    pairs = cells.groups("citing", "cited")
+    # Citations may be counted in fractions, and a list of single ones would repeat its pairs.
+    if column.is_numeric and not column.is_whole and not repeated(pairs).any():
+        return clues.tally(cells, column, pairs, bare=True) or "likely"
+    return clues.tally(cells, column, pairs, bare=True)
 
 
 def _reduce(rows: pd.DataFrame, period: Period) -> Reduction:

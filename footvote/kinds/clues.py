@@ -16,16 +16,21 @@ _OF_ENTRY = words(
     "of the academic admission admissions admit application app entry entering entrance intake "
     "start survey enrollment enrolment matriculation"
 )
+# Years of entry lie closer together than founding years, or than sizes that look like years.
+_WIDEST_SPAN = 30
 _WEIGHT = words("weight weights wt wgt wght pweight")
+_MAYBE_WEIGHT = words("weighting gewicht gewichtung peso poids ponderation ponderador")
 _OF_WEIGHT = words(
     "survey sample sampling final base design raked student respondent game match battle row"
 )
-_NOT_WEIGHT = words("kg lb lbs body birth class winner loser home away a b 1 2 w l")
+_NOT_WEIGHT = words("kg lb lbs body birth class gpa")
 _TALLY = words("count counts freq frequency tally times occurrences")
+_OBSERVATION = words("game match battle win vote comparison citation cite reference")
 # These also head row numbers, and the games within a match of tennis.
 _MAYBE_TALLY = words("n num number no total games matches battles wins votes citations cites")
 _NOT_TALLY = words(
     "id index unnamed row round week matchday matchweek day month season year attendance crowd "
+    "spectators ply plies "
     "minutes duration seconds time rank ranking seed age elo rating score pts points goals runs "
     "margin moves turn turns tokens length prompt question worker judge board table court set sets "
     "volume issue page pages word words char chars token move"
@@ -41,19 +46,22 @@ def is_years(column: Profile) -> bool:
 
 
 def _year(cells: Cells, column: Profile, key: tuple[str, ...]) -> Verdict:
-    if column.words & _YEAR and column.words <= _YEAR | _OF_ENTRY:
-        if column.share(dates.year) >= 0.5:
-            return "certain"
-        # `Spring 2024` is a time that footvote cannot place, and `Senior` is none.
-        return "likely" if any("20" in text for text in column.sample) else None
-    if not is_years(column) or column.words & words("birth born founded"):
+    headed = column.words & _YEAR and column.words <= _YEAR | _OF_ENTRY
+    if not (headed or is_years(column)) or column.words & words("birth born founded"):
         return None
-    group = cells.groups(*key)
-    apart = not repeated(grouped(group, column.codes)).any()
-    if repeated(group).any() and apart and len(column.values) * 2 <= len(group):
-        return "certain"
-    # The class of 2029 entered in 2025.
-    return "likely" if "class" in column.words else None
+    group, years = cells.groups(*key), column.mapped(dates.year)[~column.blank]
+    repeats = repeated(group).any()
+    if len(years) and not np.isnan(years).any():
+        if headed and (repeats or column.key == "year" or np.ptp(years) <= _WIDEST_SPAN):
+            return "certain"
+        apart = not repeated(grouped(group, column.codes)).any()
+        if repeats and apart and len(column.values) * 2 <= len(group):
+            return "certain"
+    # The class of 2029 entered in 2025, `Spring 2025` cannot be placed, and `Senior` is no time.
+    timed = (headed or "class" in column.words) and any("20" in text for text in column.sample)
+    # Left unread, it changes the result only if it tells rows apart, or has slips among its years.
+    slips = headed and np.isnan(years).any() and column.share(dates.year) >= 0.5
+    return "likely" if timed and (slips or column.varies_within(group)) else None
 
 
 def year(*key: str) -> Clue:
@@ -62,14 +70,15 @@ def year(*key: str) -> Clue:
 
 
 def weight_by_header(cells: Cells, column: Profile) -> Verdict:
-    if not (column.words & _WEIGHT or column.key.endswith(tuple(_WEIGHT))):
+    if not (column.words & (_WEIGHT | _MAYBE_WEIGHT) or column.key.endswith(tuple(_WEIGHT))):
         return None
     if not column.is_numeric or column.words & _NOT_WEIGHT:
         return None
     plain = column.words <= _WEIGHT | _OF_WEIGHT or any(
         column.key.removeprefix(start) in _WEIGHT for start in _OF_WEIGHT
     )
-    return "certain" if plain else "likely"
+    of_a_body = any(other.words & words("height ht") for other in cells.unread)
+    return "certain" if plain and not of_a_body else "likely"
 
 
 # Counts and shares are weighted, if at all, before they are written down.
@@ -78,8 +87,9 @@ NO_WEIGHT = Clue(
 )
 
 
-def _counts_rows(column: Profile) -> bool:
-    steps = np.diff(column.numbers)
+def numbers_rows(column: Profile) -> bool:
+    """Whether it holds 1, 2, 3 and so on. In another order, a few such figures may be chance."""
+    steps = np.diff(np.sort(column.numbers) if len(column.numbers) > 5 else column.numbers)
     return len(steps) > 1 and bool((steps == 1).all())
 
 
@@ -90,20 +100,21 @@ def tally(cells: Cells, column: Profile, rows: Ints, bare: bool) -> Verdict:
     `bare` table has nothing, such as scores, to show that each row is one observation.
     """
     headed = column.words <= _TALLY | _MAYBE_TALLY | words("of game match citation cited played")
-    if headed and column.words & _TALLY and column.is_numeric:
-        return "certain"
     if not (column.is_numeric if headed else column.is_whole):
         return None
+    if headed and column.words & _TALLY:
+        doubtful = numbers_rows(column) or (cells.has("date") and not bare)
+        return "likely" if doubtful else "certain"
     # "Game number" numbers the games, and "number of games" counts them.
     numbering = column.words & words("game match") and column.words & words("no num number")
     if numbering or column.words & _NOT_TALLY or column.key.endswith("id"):
         return None
-    if _counts_rows(column) or is_years(column) or (column.numbers[~column.blank] <= 1).all():
+    if numbers_rows(column) or is_years(column) or (column.numbers[~column.blank] <= 1).all():
         return None
-    once = bare and not repeated(rows).any()
-    if headed and column.words & _MAYBE_TALLY and once and column.is_whole:
-        return "certain"
-    if column.words & _TALLY or (headed and column.words & _MAYBE_TALLY - words("total no number")):
+    if headed and column.words & _MAYBE_TALLY - words("total no number"):
+        return "certain" if bare and column.is_whole and not repeated(rows).any() else "likely"
+    # `vote_count` may count observations, where `foul_count` describes one.
+    if column.words & _TALLY and column.words & (_OBSERVATION | _MAYBE_TALLY):
         return "likely"
     others = [other for other in cells.unread if other is not column]
     kinds = [o.codes for o in others if is_years(o) or _is_category(o, len(rows))]

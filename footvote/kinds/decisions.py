@@ -6,8 +6,8 @@ from typing import Literal, TypeAlias
 # As --decision names them. `not-admitted` is neither outcome.
 Meaning: TypeAlias = Literal["admitted", "rejected", "not-admitted"]
 
-_YES = "yes|y|true|t|x|✓|✔|☑|✅|ja|oui|si|sí"
-_NO = "no|n|false|f|✗|✘|☐|❌|nein|non"
+_YES = "yes|y|true|t|x|✓|✔|☑|✅|ja|oui|si|sí|sì|sim|tak|да|是|wahr|vrai|verdadero|waar"
+_NO = "no|n|false|f|✗|✘|☐|❌|nein|non|não|nao|nee|nej|nie|нет|否|falsch|faux|falso|onwaar"
 _ENROLLED = "enrolled|enroled|attending|attended|matriculated|committed|deposited"
 _ANSWERS = {
     **dict.fromkeys(_YES.split("|"), True),

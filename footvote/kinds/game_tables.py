@@ -1,6 +1,5 @@
-"""The ways in which a table lists games, and what its unread columns may hold."""
+"""The ways in which a table lists games."""
 
-import shlex
 from collections.abc import Mapping
 from functools import partial
 
@@ -10,16 +9,14 @@ import pandas as pd
 from footvote.core.errors import DataError
 from footvote.core.notes import Note, warning
 from footvote.kinds import clues, decisions, outcomes
-from footvote.kinds.kind import Clue, Layout, Verdict, sided, words
-from footvote.reading import dates
-from footvote.reading.cells import Cells, as_names
+from footvote.kinds.game_clues import CLUES, ROW_CLUES, SIDES, is_unplayed, level_scores
+from footvote.kinds.kind import Layout, flag, sided
+from footvote.reading.cells import Cells
 from footvote.reading.date_column import read_dates
-from footvote.reading.profile import Profile, grouped, repeated
+from footvote.reading.profile import grouped
 from rank_math.types import Floats, Mask
 
 _YES_OR_NO = "must be yes, no or blank"
-_SIDES = ("team_a", "team_b")
-_TIE = words("tie tied draw drawn")
 
 
 def _ids(cells: Cells, teams: Mapping[str, "pd.Series[str]"]) -> dict[str, "pd.Series[str]"]:
@@ -38,7 +35,7 @@ def _ids(cells: Cells, teams: Mapping[str, "pd.Series[str]"]) -> dict[str, "pd.S
 
 def _games(cells: Cells, sides: tuple[str, str], **result: object) -> pd.DataFrame:
     """The rows, with all that does not depend on how the result is written."""
-    teams = {side: cells.text(role) for side, role in zip(_SIDES, sides, strict=True)}
+    teams = {side: cells.text(role) for side, role in zip(SIDES, sides, strict=True)}
     figures = {role: cells.numbers(role) for role in ("count", "weight") if cells.has(role)}
     for role, values in figures.items():
         cells.skip(np.isnan(values), f"with no {role}")
@@ -60,12 +57,16 @@ def _ties(cells: Cells) -> Mask:
 
 def _played(cells: Cells, share: Floats, **scores: Floats) -> pd.DataFrame:
     cells.skip(np.isnan(share), "with no result yet")
-    return _games(cells, _SIDES, share_a=share, **scores)
+    return _games(cells, SIDES, share_a=share, **scores)
 
 
 def _by_score_or_winner(cells: Cells) -> pd.DataFrame:
     a, b = cells.numbers("score_a"), cells.numbers("score_b")
     share = np.divide(a, a + b, out=np.full(len(a), 0.5), where=a + b != 0)
+    if cells.has("status"):
+        status = cells.profile("status")
+        unplayed = (status.mapped(partial(is_unplayed, status)) == 1) & (a + b == 0)
+        cells.skip(unplayed, f"with 0-0 that {status.header!r} marks as not played")
     if cells.has("winner") and outcomes.is_margin(cells, a - b):
         cells.release("winner")
     if cells.has("winner"):
@@ -82,11 +83,11 @@ def _by_ticks(cells: Cells) -> pd.DataFrame:
     if not cells.has("won_b"):
         b = np.where(tie, 0, 1 - a)
         if not (cells.has("tie") or cells.told("won_a")):
-            flag = shlex.quote(f"won_a={cells.header('won_a')}")
+            told = flag("won_a", cells.header("won_a"))
             cells.notes.append(
                 warning(
                     f"{cells.label}: a no in {cells.header('won_a')!r} is read as a loss, though "
-                    f"it may be a tie. If there are no ties, say so with --column {flag}."
+                    f"it may be a tie. If there are no ties, say so with {told}."
                 )
             )
     cells.refuse((a == 1).astype(int) + (b == 1) + tie > 1, "won_a", "a game has only one result")
@@ -117,7 +118,7 @@ def _by_tallies(cells: Cells) -> pd.DataFrame:
     for role, values in tallies.items():
         cells.refuse((values < 0) | (values % 1 > 0), role, "must be a whole number of games")
     cells.skip(np.isnan(tallies["wins_a"] + tallies["wins_b"]))
-    rows = _games(cells, _SIDES)
+    rows = _games(cells, SIDES)
     results = [
         rows.assign(share_a=shares[role], count=values[rows.index])
         for role, values in tallies.items()
@@ -126,68 +127,18 @@ def _by_tallies(cells: Cells) -> pd.DataFrame:
 
 
 def _winner_first(cells: Cells) -> pd.DataFrame:
+    settled = cells.has("tie") or "tie" in cells.options.column
+    if not settled and (scores := level_scores(cells)):
+        headers = (cells.header("winner"), cells.header("loser"), *(s.header for s in scores))
+        flags = " ".join(map(flag, (*SIDES, "score_a", "score_b"), headers))
+        text = (
+            f"{cells.label}: some games have the same {headers[2]!r} and {headers[3]!r}, and count "
+            f"as wins. To go by the scores, add {flags}; if they were won, --column tie=none."
+        )
+        cells.notes.append(warning(text, topic="unread"))
     return _games(cells, ("winner", "loser"), share_a=np.where(_ties(cells), 0.5, 1))
 
 
-def _date(cells: Cells, column: Profile) -> Verdict:
-    if not column.key.endswith(("date", "day")) or column.words & words("birth born dob"):
-        return None
-    dated = column.share(lambda text: any(dates.parse(text)) or None) == 1
-    return "certain" if dated and all(any(dates.parse(v)) for v in column.values if v) else None
-
-
-def _tie(cells: Cells, column: Profile) -> Verdict:
-    if cells.has("score_a") or not column.sample or len(set(column.sample)) > 20:
-        return None
-    if column.words & _TIE and not column.words & words("break breaker size"):
-        if not clues.is_yes_no(column):
-            return "likely" if column.words <= _TIE and not column.is_numeric else None
-        return "certain" if column.words <= _TIE | words("is a was winner result") else "likely"
-    if not cells.has("loser") or not any(map(outcomes.is_tie_word, column.values[:100])):
-        return None
-    return "certain" if column.share(outcomes.tie) == 1 else "likely"
-
-
-def _count(cells: Cells, column: Profile) -> Verdict:
-    if not column.is_numeric:
-        return None
-    results = ("winner", "loser", "tie", "won_a", "won_b", "margin", "score_a", "score_b")
-    rows = cells.groups(*_SIDES, *results, "date")
-    return clues.tally(
-        cells, column, rows, bare=not cells.has("score_a") and _may_be_tallies(cells)
-    )
-
-
-def _may_be_tallies(cells: Cells) -> bool:
-    """Tallies list a meeting once for each result. Dates or many columns speak of single games."""
-    if not cells.has("date") and len(cells.unread) == 1:
-        return True
-    if cells.has("loser"):
-        both = grouped(pd.concat([as_names(cells.profile(r).column) for r in ("winner", "loser")]))
-        meetings = grouped(*np.sort(both.reshape(2, -1), axis=0))
-    else:
-        meetings = cells.groups(*_SIDES)
-    if cells.has("date"):
-        return bool(repeated(grouped(meetings, cells.groups("date"))).mean() > 0.5)
-    return bool(repeated(meetings).any())
-
-
-def _id(cells: Cells, column: Profile, roles: tuple[str, str]) -> Verdict:
-    role = roles[0] if cells.has(roles[0]) else roles[1]
-    return "certain" if column.key in clues.id_header(role, cells.key(role)) else None
-
-
-_CLUES = (
-    Clue("date", _date),
-    Clue("weight", clues.weight_by_header, "the games' weights", "every game counts the same"),
-    Clue("id_a", partial(_id, roles=("team_a", "winner"))),
-    Clue("id_b", partial(_id, roles=("team_b", "loser"))),
-)
-_ROW_CLUES = (
-    *_CLUES,
-    Clue("tie", _tie, "ties", "they count as wins"),
-    Clue("count", _count, "how many games each row stands for", "each row counts as one game"),
-)
 _DATE = {"date": "date gamedate matchdate datetime timestamp tstamp playedon playedat"}
 
 
@@ -208,11 +159,11 @@ def _layouts(team_a: str, team_b: str, score_a: str, score_b: str) -> list[Layou
     }
     wins = {f"wins_{s}": each(t, "wins{} {}wins win{}", short) for s, (t, short) in sides.items()}
     margin = {"margin": "margin homemargin scorediff pointdiff goaldiff goaldifference"}
-    layout = partial(Layout, clues=_ROW_CLUES, own_names=False)
+    layout = partial(Layout, clues=ROW_CLUES, own_names=False)
     return [
         layout(_by_score_or_winner, teams | scores, winner | _DATE),
         layout(_by_score_or_winner, teams | winner, _DATE),
-        layout(_by_tallies, teams | wins, {"ties": "ties draws tie draw"} | _DATE, clues=_CLUES),
+        layout(_by_tallies, teams | wins, {"ties": "ties draws tie draw"} | _DATE, clues=CLUES),
         layout(_by_ticks, teams | {"won_a": won["won_a"]}, {"won_b": won["won_b"]} | _DATE),
         layout(_by_margin, teams | margin, _DATE),
     ]
@@ -237,7 +188,7 @@ LAYOUTS = (
         _winner_first,
         {"winner": "winnername winningteam", "loser": "losername losingteam"},
         _DATE,
-        _ROW_CLUES,
+        ROW_CLUES,
         # Such a table was meant as colleges' counts.
         veto="^students$",
     ),

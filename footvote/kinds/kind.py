@@ -1,6 +1,7 @@
 """What a kind of input declares."""
 
 import dataclasses
+import shlex
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
@@ -119,6 +120,11 @@ class Kind:
 
 def words(text: str) -> frozenset[str]:
     return frozenset(text.split())
+
+
+def flag(role: str, header: str) -> str:
+    """Ready to paste into a shell."""
+    return f"--column {shlex.quote(f'{role}={header}')}"
 
 
 def sided(stems: str, side: Literal["a", "b"]) -> str:

@@ -71,6 +71,8 @@ def _decide(cells: Cells, enrolled: Mask) -> Mask:
 
     rejected = cells.convert("rejected", decisions.answer, _YES_OR_NO) == 1
     cells.refuse(enrolled & rejected, "rejected", "the student enrolled, but was rejected")
+    if cells.has("offer_date"):
+        cells.skip(cells.profile("offer_date").blank & ~enrolled & ~rejected, "with no offer")
     if not cells.has("decision"):
         return np.asarray(rejected)
     placed = cells.convert("decision", place, _unplaced)
@@ -224,7 +226,10 @@ OFFERS = Kind(
         rules.present("college"),
         rules.not_negative("weight"),
         rules.unique(
-            "student", "enrolling_student", _enrolling, "a student cannot be enrolled twice"
+            "student",
+            "enrolling_student",
+            _enrolling,
+            "a student cannot be enrolled twice (ids that start again need a year column)",
         ),
     ),
     field=COLLEGES,

@@ -1,17 +1,21 @@
 """Who won a game, from a column that holds a side, a name or a tie."""
 
-import shlex
+import re
 
 import numpy as np
 import pandas as pd
 
 from footvote.core.name_key import name_key
 from footvote.kinds import decisions
+from footvote.kinds.kind import flag
 from footvote.reading.cells import Cells, name_keys
 from footvote.reading.table import TYPED
 from rank_math.types import Floats
 
-_TIES = "tie tied draw drawn d t x tiebothbad bothbad tiebothgood bothgood ½-½ 1/2-1/2 0.5-0.5"
+_TIES = (
+    "tie tied draw drawn d t x tiebothbad bothbad tiebothgood bothgood ½-½ 1/2-1/2 0.5-0.5 "
+    "remis unentschieden empate pareggio gelijkspel"
+)
 _FIRST = "modela teama playera model1 team1 player1 1 home h homewin hometeam white 1-0"
 _SECOND = "modelb teamb playerb model2 team2 player2 2 b away awaywin awayteam visitor black 0-1"
 _TIE_KEYS = frozenset(map(name_key, _TIES.split()))
@@ -66,11 +70,11 @@ def _rule(cells: Cells, unknown: "pd.Series[str]") -> str:
     """Numbers could be read in several ways, so the user says which."""
     header = cells.header("winner")
     if unknown.str.match(_NEGATIVE).any():
-        flag = shlex.quote(f"margin={header}")
-        return f"{_RULE}; if above 0 the first side won and below 0 it lost, add --column {flag}"
+        told = flag("margin", header)
+        return f"{_RULE}; if above 0 the first side won and below 0 it lost, add {told}"
     if (unknown == "0").any():
-        flag = shlex.quote(f"won_a={header}")
-        return f"{_RULE}; if 1 is a win for the first side and 0 a loss, add --column {flag}"
+        told = flag("won_a", header)
+        return f"{_RULE}; if 1 is a win for the first side and 0 a loss, add {told}"
     return _RULE
 
 
@@ -99,10 +103,17 @@ def shares(cells: Cells, by_score: Floats) -> Floats:
     return np.where(np.isnan(by_score), share, by_score)
 
 
+def is_level(text: str) -> bool | None:
+    """None unless it is a score, such as `2-2`."""
+    score = re.fullmatch(r"(\d{1,3}) ?[-–:] ?(\d{1,3})", text)
+    return score[1] == score[2] if score else None
+
+
 def tie(text: str) -> bool | None:
-    """A yes or a no, or a result in words, such as `draw` or `win`."""
-    if (said := decisions.answer(text)) is not None:
-        return said
+    """A yes or a no, a score, or a result in words, such as `draw` or `win`."""
+    for said in (decisions.answer(text), is_level(text)):
+        if said is not None:
+            return said
     return True if is_tie_word(text) else False if text.casefold() in _DECIDED else None
 
 

@@ -86,6 +86,20 @@ class Cells:
         check_lengths(self.table.columns[position], self.table.lines, self.label)
         self.places[role], self._columns[role] = position, self.table.columns[position]
 
+    def with_places(self, places: Mapping[str, int]) -> "Cells":
+        """The same table with some roles in other columns, such as those of another year."""
+        cells = Cells(
+            self.table,
+            self.places | dict(places),
+            self._kinds,
+            self.options,
+            self._faults,
+            self.notes,
+            self.file_names,
+        )
+        cells.attributes = self.attributes
+        return cells
+
     def release(self, role: str) -> None:
         del self.places[role], self._columns[role]
 

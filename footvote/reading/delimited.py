@@ -3,7 +3,9 @@
 import csv
 import io
 import re
+import threading
 from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from functools import partial
 from itertools import chain, islice
@@ -34,6 +36,21 @@ ARROW_FROM = 1 << 18
 _BLOCK = 1 << 22
 _BATCH_CELLS = 1 << 19
 _END = "\ufdd1"
+_LIMIT_LOCK = threading.Lock()
+_earlier_limits: list[int] = []
+
+
+@contextmanager
+def long_cells() -> Iterator[None]:
+    """The csv module has one limit for the whole process. The last reader to finish restores it."""
+    with _LIMIT_LOCK:
+        _earlier_limits.append(csv.field_size_limit())
+        csv.field_size_limit(max(_earlier_limits[0], limits.LINE_CHARACTERS))
+    try:
+        yield
+    finally:
+        with _LIMIT_LOCK:
+            csv.field_size_limit(_earlier_limits.pop())
 
 
 def sheets(data: bytes, label: str) -> Iterator[Sheet]:
@@ -71,9 +88,10 @@ def _lines(data: bytes, label: str, held: list[str]) -> Iterator[str]:
 
 
 def records(data: bytes, delimiter: str, label: str) -> Iterator[tuple[int, int, list[str]]]:
-    """The first line, last line and cells of each row that is not an empty line."""
-    # The module has one limit for the whole process, so it is only ever raised.
-    csv.field_size_limit(max(csv.field_size_limit(), limits.LINE_CHARACTERS))
+    """The first line, last line and cells of each row that is not an empty line.
+
+    Call it within `long_cells()`.
+    """
     held: list[str] = []
     lines = chain(_lines(data, label, held), [_END])
     reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)

@@ -1,7 +1,7 @@
 """The figures in a row's unread columns, such as tuition, as one JSON object."""
 
 import json
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 
 import numpy as np
 import pandas as pd
@@ -29,8 +29,10 @@ def has_ipeds_ids(cells: Cells) -> bool:
     return cells.has("id") and ("unitid" in cells.key("id") or "ipeds" in cells.key("id"))
 
 
-def other_figures(cells: Cells, also: Mapping[str, str] | None = None) -> "pd.Series[str]":
-    """`also` stores some of the figures under a second key."""
+def other_figures(
+    cells: Cells, also: Mapping[str, str] | None = None, other_years: Collection[int] = ()
+) -> "pd.Series[str]":
+    """`also` stores some figures under a second key. Those of `other_years` are passed over."""
     found: dict[str, list[float]] = {}
     read = {cells.key(role) for role in cells.places}
     headers = {profile: cells.table.header[profile.position] for profile in cells.unread}
@@ -40,6 +42,7 @@ def other_figures(cells: Cells, also: Mapping[str, str] | None = None) -> "pd.Se
         if (
             unnamed
             or key in found
+            or survey_year(headers[profile]) in other_years
             or profile.key in read
             or profile.words & _IDENTIFIERS
             or profile.key in _CODES

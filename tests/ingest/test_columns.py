@@ -32,13 +32,17 @@ def test_ids_and_contacts_are_no_attributes():
     assert values(text, "attributes") == ['{"tuition": 7.0}']
 
 
-def test_a_download_of_several_years_gives_the_newest_throughout():
+def test_a_download_of_several_years_gives_a_row_for_each():
     figures = ("Admissions total", "Enrolled total", "Applicants total")
     header = ",".join(f"{figure} (ADM{year})" for year in (2021, 2022) for figure in figures)
     text = f"UnitID,{header}\n1,8,4,20,9,5,30\n"
-    (row,) = accepted(text).rows.itertuples()
-    assert (row.year, row.admitted, row.enrolled) == (2022, 9, 5)
-    assert row.attributes == '{"applicants total": 30.0}'
+    parsed = accepted(text)
+    assert parsed.rows[["year", "admitted", "enrolled", "attributes"]].to_numpy().tolist() == [
+        [2021, 8, 4, '{"applicants total": 20.0}'],
+        [2022, 9, 5, '{"applicants total": 30.0}'],
+    ]
+    assert parsed.unread == ("applicantstotal",)
+    assert "enrolled = '44" in refusal(text.replace(",4,", ",44,"))
     older = {"admitted": "Admissions total (ADM2021)"}
     assert "of different years" in refusal(text, column=older)
 

@@ -104,3 +104,40 @@ def test_a_bad_part_is_listed_and_not_added():
 
 def test_a_total_is_not_added_to_parts_that_spell_a_name_differently():
     assert values(COUNTS.format("sex") + "ASH,B,3,M\nAsh,B,4,F\nAsh,B,7,Total\n", "count") == [7]
+
+
+def by_sex(*figures):
+    rows = [f"{c},{sex},{n * k},1" for k, c in enumerate("ABC", 1) for sex, n in figures]
+    return "\n".join(["college,sex,admitted,enrolled", *rows, ""])
+
+
+def test_a_total_in_another_language_is_not_added_to_its_parts():
+    text = by_sex(("Männer", 40), ("Frauen", 55), ("Insgesamt", 100))
+    assert values(text, "admitted") == [100, 200, 300]
+
+
+@pytest.mark.parametrize(
+    ("text", "header"),
+    [
+        (by_sex((1, 40), (2, 55), (9, 100)), "sex"),
+        ("declined,chosen,region,count\nA,B,East,3\nA,B,National,9\n", "region"),
+    ],
+)
+def test_what_may_be_a_total_is_doubted(text, header):
+    (doubt,) = warnings_of(accepted(text))
+    assert f"if not, add --column part={header}" in doubt
+    assert not warnings_of(accepted(text, column={"part": header}))
+
+
+def test_the_largest_part_is_no_total():
+    for text in (
+        by_sex(("men", 47), ("women", 52), ("other", 1)),
+        by_sex((1, 80), (2, 15), (3, 5)),
+    ):
+        assert values(text, "admitted") == [100, 200, 300]
+        assert not warnings_of(accepted(text))
+
+
+def test_a_product_that_sounds_like_a_total_is_added():
+    text = TRADE.format("product") + "N,S,2,99,All terrain vehicles\nN,S,30,99,Cars\n"
+    assert values(text, "amount") == [32]
