@@ -11,6 +11,7 @@ from footvote.core.errors import DataError, UsageError
 from footvote.core.notes import listing
 from footvote.inputs.inputs import Inputs
 from footvote.inputs.students import student_numbers
+from footvote.kinds import KINDS
 from footvote.reading.header_key import header_key
 from rank_math.types import Ints
 
@@ -93,6 +94,14 @@ def _divisible(inputs: Inputs) -> list[str]:
     return [kind for kind in inputs.preferences if "extras" in inputs[kind]]
 
 
+def _repeats_a_name(inputs: Inputs, kind: str, codes: Ints, values: list[str]) -> bool:
+    spellings = dict(zip(inputs["names"]["spelling"], inputs["names"]["name"], strict=True))
+    if not values or any(value not in spellings for value in values):
+        return False
+    named = np.array([*(spellings[value] for value in values), None], dtype=object)[codes]
+    return any((inputs[kind][column] == named).all() for column in KINDS[kind].name_columns)
+
+
 def _values(inputs: Inputs, column: str) -> tuple[list[str], dict[str, Ints]]:
     if not _divisible(inputs):
         raise UsageError(
@@ -107,7 +116,13 @@ def _values(inputs: Inputs, column: str) -> tuple[list[str], dict[str, Ints]]:
     if not spelled:
         raise DataError(
             f"--by {column}: no row of the survey has a value in such a column. Check it against "
-            "the files' headers, or set --by none."
+            "the files' headers and any --since or --until, or set --by none."
+        )
+    if any(_repeats_a_name(inputs, kind, *found) for kind, found in cells.items()):
+        raise UsageError(
+            f"--by {column}: that column names the {inputs.field.many} that are ranked, so each "
+            "segment would hold the results of just one. Name a column that describes the "
+            f"{inputs.field.observation}s, or see one {inputs.field.one} with `footvote explain`."
         )
     if len(spelled) > MOST_SEGMENTS:
         raise UsageError(

@@ -7,8 +7,6 @@ import pandas as pd
 
 from footvote.core.errors import UsageError
 from footvote.core.notes import Note, plural, warning
-from footvote.inputs import Inputs
-from footvote.inputs.attributes import attribute_values
 from footvote.scoring.model import Model
 from rank_math.baselines import bradley_terry, pagerank
 from rank_math.ranks import ranks
@@ -24,11 +22,9 @@ def fit_baselines(evidence: Evidence, chain: Chain) -> tuple[dict[str, Floats], 
         return scores, [Note(f"There is no Bradley-Terry baseline: {error}.", topic="baseline")]
 
 
-def weighted_sum(
-    model: Model, inputs: Inputs, weights: Mapping[str, float]
-) -> tuple[Floats, list[Note]]:
+def weighted_sum(model: Model, weights: Mapping[str, float]) -> tuple[Floats, list[Note]]:
     """Each attribute counts in standard deviations, so that its unit does not matter."""
-    values = np.column_stack([attribute_values(inputs, name, model.names) for name in weights])
+    values = np.column_stack([model.attribute(name) for name in weights])
     complete = ~np.isnan(values).any(axis=1)
     if complete.sum() < 2:
         raise UsageError(f"Fewer than two ranked {model.field.many} have {' and '.join(weights)}.")

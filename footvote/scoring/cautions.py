@@ -8,12 +8,14 @@ from scipy.special import gammaincinv
 
 from footvote.core.notes import Note, listing, plural, warning
 from footvote.kinds.kind import COLLEGES
+from footvote.scoring.cohorts import has_period
 from footvote.scoring.flags import FLAGS, flagged
 from footvote.scoring.model import Model
 from rank_math import support
 
-# With a median of fewer effective wins, the paper's estimator covers under 92% of true scores.
-THIN_SURVEY = 30
+# With a median of fewer effective wins, under 92% of the ranges hold the truth: those of scores
+# with the paper's estimator, and those of ranks with the pooled one.
+THIN_SURVEY = {"paper": 30, "pooled": 10}
 # Response rates are very uneven if two surely differ by this factor.
 UNEVEN = 1.5
 # The chance that equal rates put any college outside its bounds.
@@ -22,7 +24,7 @@ _FALSE_ALARM = 0.05
 
 def cautions(rankings: pd.DataFrame, model: Model) -> list[Note]:
     return [
-        *_uneven_response(model),
+        *uneven_response(model),
         *_thin_survey(rankings, model),
         *flag_notes(rankings, model),
         *_thin_near_the_top(rankings, model),
@@ -40,21 +42,34 @@ def flag_notes(rankings: pd.DataFrame, model: Model) -> list[Note]:
     return notes
 
 
-def _thin_survey(rankings: pd.DataFrame, model: Model) -> list[Note]:
-    typical = rankings["effective_wins"].dropna().median()
-    if model.chain.estimator == "pooled" or not typical < THIN_SURVEY:
-        return []
-    cure = "More data is the only cure."
-    if model.field == COLLEGES and len(rankings) > 2:
+def is_thin(rankings: pd.DataFrame, model: Model) -> bool:
+    return bool(_typical_wins(rankings) < THIN_SURVEY[model.chain.estimator])
+
+
+def thin_advice(model: Model) -> str:
+    """What thin data does to the figures, and what helps."""
+    pooled = model.chain.estimator == "pooled"
+    harm = "Even pooled, scores are then rough, and ranges of ranks"
+    harm = harm if pooled else "Scores are then rough, and ranges"
+    if model.field == COLLEGES and len(model.names) > 2 and not pooled:
         cure = "--estimator pooled errs less on such a survey, and its ranges hold better"
         cure += "; it needs --scaling ratio." if model.chain.scaling == "respondents" else "."
-    return [
-        warning(
-            f"The data is thin: the median of effective wins is {typical:.3g}. Scores are "
-            f"then rough, and ranges miss the truth more often than 1 time in 20. {cure}",
-            "thin",
-        )
-    ]
+    elif has_period(model.settings):
+        cure = "More data helps, as does a longer period or --half-life."
+    else:
+        cure = "More data is the only cure."
+    return f"{harm} miss the truth more often than 1 time in 20. {cure}"
+
+
+def _typical_wins(rankings: pd.DataFrame) -> float:
+    return float(rankings["effective_wins"].dropna().median())
+
+
+def _thin_survey(rankings: pd.DataFrame, model: Model) -> list[Note]:
+    if not is_thin(rankings, model):
+        return []
+    text = f"The data is thin: the median of effective wins is {_typical_wins(rankings):.3g}."
+    return [warning(f"{text} {thin_advice(model)}", "thin")]
 
 
 def _thin_near_the_top(rankings: pd.DataFrame, model: Model) -> list[Note]:
@@ -78,7 +93,7 @@ def _thin_near_the_top(rankings: pd.DataFrame, model: Model) -> list[Note]:
     ]
 
 
-def _uneven_response(model: Model) -> list[Note]:
+def uneven_response(model: Model) -> list[Note]:
     """Warn if some colleges' students answered far more often, beyond what chance explains."""
     evidence, asked = model.evidence, model.evidence.respondents
     if asked is None or evidence.stay_model != "binomial" or model.chain.scaling == "respondents":
@@ -98,7 +113,7 @@ def _uneven_response(model: Model) -> list[Note]:
         return []
     rate = 100 * asked.total / evidence.stayed
     cure = "--scaling respondents corrects for that"
-    if evidence.counts.nnz:
+    if model.inputs.preferences != ["offers"]:
         cure += ", on the offers alone"
     if model.chain.estimator == "pooled":
         cure += ", with --estimator paper"

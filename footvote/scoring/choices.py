@@ -10,7 +10,7 @@ from scipy.sparse import csr_array
 from footvote.core.notes import Note, plural
 from footvote.inputs import Inputs
 from footvote.inputs.students import student_numbers, student_weights
-from rank_math.types import Evidence, Floats, Ints, Records, Respondents, Sparse
+from rank_math.types import Evidence, Floats, Ints, Records, Respondents, Sparse, sums
 
 # Each kind's columns of loser, winner and count. A matchup holds the choices both ways.
 _SIDES = (
@@ -74,8 +74,8 @@ def read_choices(
     counted = _counted(inputs, names, weights)
     if "offers" not in weights or not weights["offers"].any():
         return Choices(len(names), counted, _no_choices("student")), None, []
-    declined, respondents, notes = _students(inputs["offers"], names, weights["offers"])
-    return Choices(len(names), counted, declined), respondents, notes
+    declined, asked, notes = _students(inputs["offers"], names, weights["offers"])
+    return Choices(len(names), counted, declined), asked, notes
 
 
 def _positions(column: "pd.Series[str]", names: "pd.Index[str]") -> Ints:
@@ -139,5 +139,11 @@ def _students(
         "weight": weight[rows],
         "snapshot": offers["snapshot"].to_numpy(np.int32)[rows],
     }
-    sums = (np.bincount(college[took], weight[took] ** k, len(names)).astype(float) for k in (1, 2))
-    return pd.DataFrame(declined, copy=False), Respondents(*sums), notes
+    return pd.DataFrame(declined, copy=False), respondents(offers, names, weight), notes
+
+
+def respondents(offers: pd.DataFrame, names: "pd.Index[str]", weight: Floats) -> Respondents:
+    """Those who enrolled at each college. `weight` has a figure for each offer."""
+    took = offers["enrolled"].to_numpy(bool)
+    college = _positions(offers["college"][took], names)
+    return Respondents(*(sums(college, weight[took] ** power, len(names)) for power in (1, 2)))

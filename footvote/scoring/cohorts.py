@@ -42,6 +42,25 @@ def year_weights(
     return np.where(halvings > _FADED, 0.0, 0.5**halvings)
 
 
+def in_period(inputs: Inputs, settings: Settings) -> Inputs:
+    """The inputs without the games or cohorts that --since and --until leave out."""
+    since, until = settings.since, settings.until
+    if not (since or until):
+        return inputs
+    kept = {}
+    for kind in inputs.preferences:
+        rows = inputs[kind]
+        if "date" in rows:
+            days = pd.to_datetime(rows["date"])
+            first, last = pd.Timestamp(since or days.min()), pd.Timestamp(until or days.max())
+            inside = days.between(first, last).to_numpy()
+        else:
+            inside = year_weights(rows["year"], replace(settings, half_life=None)) > 0
+        if not inside.all():
+            kept[kind] = rows[inside]
+    return inputs.replacing(**kept)
+
+
 def cohort_weights(inputs: Inputs, settings: Settings) -> tuple[dict[str, Floats], list[Note]]:
     """The weight of each row of each kind of survey, and a note of the years that count."""
     surveys = {kind: inputs[kind] for kind in inputs.preferences}
@@ -106,7 +125,7 @@ def admissions_until(inputs: Inputs, settings: Settings) -> tuple[Inputs, list[N
     wanted = detail["year"].where(detail["year"] <= year).groupby(detail["college"]).max()
     wanted = wanted.fillna(years.min())
     rows = detail[detail["year"] == detail["college"].map(wanted)]
-    rows = admissions_tables(rows.assign(entity=rows["college"]), {})["admissions"][newest.columns]
+    rows = added_up(rows)[newest.columns]
     kept = newest[~newest["college"].isin(rows["college"])]
     then = pd.concat([kept, rows], ignore_index=True)
     early = then[(then["year"] > year).fillna(False) & then["college"].isin(inputs.named())]
@@ -121,6 +140,11 @@ def admissions_until(inputs: Inputs, settings: Settings) -> tuple[Inputs, list[N
             )
         )
     return inputs.replacing(admissions=then), notes
+
+
+def added_up(detail: pd.DataFrame) -> pd.DataFrame:
+    """Rows of `admissions_detail` as one for each college."""
+    return admissions_tables(detail.assign(entity=detail["college"]), {})["admissions"]
 
 
 def in_students(evidence: Evidence, worth: Floats) -> Evidence:

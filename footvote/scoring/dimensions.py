@@ -6,6 +6,7 @@ from dataclasses import replace
 import pandas as pd
 
 from footvote.core.schema import tables
+from footvote.reading.header_key import header_key
 from footvote.scoring.applications import colleges_side
 from footvote.scoring.result import Result
 from footvote.scoring.segments import rank_segments
@@ -15,7 +16,11 @@ def add_dimensions(result: Result) -> Result:
     """The result with its segments and the colleges' side."""
     parts: dict[str, list[pd.DataFrame]] = defaultdict(list)
     notes = list(result.notes)
+    # Region and region name one column.
+    columns: dict[str, str] = {}
     for column in result.settings.by:
+        columns.setdefault(header_key(column), column)
+    for column in columns.values():
         found, said = rank_segments(result, column)
         notes += said
         for name, frames in found.items():

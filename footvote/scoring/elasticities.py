@@ -7,8 +7,6 @@ import pandas as pd
 
 from footvote.core.errors import UsageError
 from footvote.core.notes import Note, warning
-from footvote.core.settings import Settings
-from footvote.inputs import Inputs
 from footvote.scoring.baselines import baseline_rows, fit_baselines, weighted_sum
 from footvote.scoring.model import Model
 from rank_math import strategy
@@ -24,15 +22,13 @@ class StrategyTables:
     notes: tuple[Note, ...]
 
 
-def strategy_tables(
-    model: Model, solution: Solution, inputs: Inputs, settings: Settings
-) -> StrategyTables:
+def strategy_tables(model: Model, solution: Solution) -> StrategyTables:
     sensitivities, partners, notes = elasticity_tables(model, solution.scores)
     scores, more = fit_baselines(model.evidence, model.chain)
     notes += more
-    if settings.weights:
+    if weights := model.settings.weights:
         try:
-            scores["weighted"], more = weighted_sum(model, inputs, settings.weights)
+            scores["weighted"], more = weighted_sum(model, weights)
         except UsageError as error:
             more = [warning(f"There is no weighted baseline. {error}", "weighted_baseline")]
         notes += more

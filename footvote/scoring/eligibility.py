@@ -23,10 +23,9 @@ def ineligible(reduction: Reduction, inputs: Inputs, settings: Settings, strict:
     reasons = dict(reduction.ineligible)
     if least := settings.min_observations:
         seen = support.observations(reduction.evidence)
+        what = "wins and losses" if np.allclose(seen, seen.round()) else "weighted wins and losses"
         for i in np.flatnonzero(support.fewer_than(seen, least)):
-            detail = (
-                f"Its wins and losses come to {seen[i]:,.4g}, under --min-observations {least}."
-            )
+            detail = f"Its {what} come to {round(seen[i], 2):,g}, under --min-observations {least}."
             reasons.setdefault(reduction.names[i], ("too_few", detail))
     if settings.only:
         listed = _listed(inputs, settings.only, set(reduction.names), strict)

@@ -5,13 +5,13 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
-from rank_math.support import FRAGILE
+from rank_math.support import FRAGILE, HUB_SHARE
 from rank_math.types import Mask
 
 # In the order in which a row lists them. Each meaning reads on from "flagged ..., with".
 FLAGS = {
-    "hub": "a part in nearly every observation of the data or of one source, so the score cannot "
-    "be trusted",
+    "hub": f"a part in {HUB_SHARE:.0%} or more of the observations of the data or of one source, "
+    "so the score cannot be trusted",
     "thin": "too few observations to trust the score or its interval",
     "fragile": f"under {FRAGILE} effective wins, so a few results carry the score",
     "unbeaten": "no loss to the main group, so the score rests on an assumed half loss",

@@ -22,6 +22,8 @@ from rank_math.types import Evidence, Floats, Mask
 _OVERSAMPLED = 1.5
 # Any further hubs are only listed.
 _TOLD_IN_FULL = 3
+# A share that prints as 100%.
+_ALL = 0.995
 
 Label = TypeVar("Label")
 
@@ -107,7 +109,7 @@ def _warning(hub: Hub, field: Field) -> str:
     where = f"{hub.share:.0%} of the {field.observation}s" + f" in {hub.part}" * bool(hub.part)
     if field.name == "games":
         harm = (
-            f"{hub.name} is in {where}, so the others are compared only through it, and no score "
+            f"{hub.name} is in {where}, so the others are compared mostly through it, and no score "
             "can be trusted further than that."
         )
     else:
@@ -115,6 +117,9 @@ def _warning(hub: Hub, field: Field) -> str:
             f"The score of {hub.name} cannot be trusted: it is in {where}. Data gathered around "
             f"one {field.one} lifts its score, whatever it lost, and distorts its rivals'."
         )
+        # A giant on a short list looks the same, and only the user knows how the data was gathered.
+        if hub.share < _ALL and not hub.part:
+            harm += " (If all were covered alike, and it is just that big, the score stands.)"
     return (
         f"{harm} Go by its record against each rival (`footvote explain`), and by the "
         "Bradley-Terry order (`footvote compare`, or `footvote rank --show baselines`)."

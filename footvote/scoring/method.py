@@ -8,7 +8,6 @@ from footvote.core.errors import UsageError
 from footvote.core.notes import Note, listing, plural, warning
 from footvote.core.settings import Settings
 from footvote.inputs import Inputs
-from footvote.inputs.segments import require_columns
 from footvote.kinds import Field
 from footvote.kinds.kind import COLLEGES
 from footvote.scoring.cohorts import has_period
@@ -47,7 +46,6 @@ def refuse_unsuited(inputs: Inputs, settings: Settings) -> None:
             f"--scaling respondents needs offers, which show how many students of each college "
             f"answered. This data has {others}, which cannot show that. {cure} --scaling ratio."
         )
-    require_columns(inputs, settings.by)
 
 
 def with_design_effect(evidence: Evidence, field: Field, settings: Settings) -> Evidence:

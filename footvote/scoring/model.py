@@ -12,8 +12,11 @@ from footvote.core.progress import current
 from footvote.core.schema import tables
 from footvote.core.settings import Settings
 from footvote.inputs import Inputs
+from footvote.inputs.attributes import attribute_values
+from footvote.inputs.segments import require_columns
 from footvote.kinds import KINDS, Field
 from footvote.kinds.reduction import Period, Reduction
+from footvote.scoring.cohorts import admissions_until, in_period
 from footvote.scoring.colleges import Survey, reduce_colleges
 from footvote.scoring.eligibility import Reasons, ineligible, why_unrankable
 from footvote.scoring.hubs import Hub, hub_notes, hubs_of, hubs_of_sources
@@ -44,6 +47,10 @@ class Model:
     # What one counted win of each weighs, where --half-life has faded some.
     worth: Floats | None = None
 
+    def attribute(self, label: str) -> Floats:
+        """A figure for each of the ranked, from the same admissions as their yields."""
+        return attribute_values(admissions_until(self.inputs, self.settings)[0], label, self.names)
+
 
 def reduce(inputs: Inputs, settings: Settings) -> Reduction:
     """Any field's data as counts, stay and size."""
@@ -60,10 +67,13 @@ def reduce(inputs: Inputs, settings: Settings) -> Reduction:
             f"{limits.ALTERNATIVES:,}. Check that the right columns hold the names (--column)."
         )
     kind = KINDS[inputs.preferences[0]]
-    if kind.reduce is None:
-        return reduce_colleges(inputs, settings)
     period = Period(since=settings.since, until=settings.until, half_life=settings.half_life)
-    return kind.reduce(inputs[kind.name], period)
+    reduction: Reduction = (
+        kind.reduce(inputs[kind.name], period) if kind.reduce else reduce_colleges(inputs, settings)
+    )
+    if settings.by:
+        require_columns(in_period(inputs, settings), settings.by)
+    return reduction
 
 
 def estimate(

@@ -11,10 +11,15 @@ from footvote.core.errors import DataError
 from footvote.core.settings import Settings
 from footvote.inputs import Inputs
 from footvote.inputs.segments import cells_of, is_year, same_value
+from footvote.inputs.students import student_weights
 from footvote.kinds.reduction import Reduction
-from footvote.scoring.cohorts import admissions_until
+from footvote.scoring.choices import respondents
+from footvote.scoring.cohorts import added_up, admissions_until, cohort_weights
 from footvote.scoring.model import reduce
 from rank_math.types import Respondents
+
+# Two sums of the same weights may differ by this share.
+_ROUNDING = 1e-9
 
 
 class Basis(Enum):
@@ -35,6 +40,18 @@ class Basis(Enum):
     YIELDS_ONLY = "yields are the overall ones"
 
 
+def with_overall_weights(inputs: Inputs, settings: Settings) -> Inputs:
+    """The inputs with each offer's weight in the overall ranking, which `reduce_segment` needs.
+
+    A segment brings its weights to a mean of 1 anew, and fades its cohorts from its own newest.
+    """
+    if "offers" not in inputs.preferences:
+        return inputs
+    offers = inputs["offers"]
+    weight = student_weights(offers)[0] * cohort_weights(inputs, settings)[0]["offers"]
+    return inputs.replacing(offers=offers.assign(overall_weight=weight))
+
+
 def reduce_segment(
     segment: Inputs, column: str, value: str, whole: Reduction, settings: Settings
 ) -> tuple[Inputs, Reduction, Basis]:
@@ -49,7 +66,8 @@ def reduce_segment(
         return segment, *_with_overall_yields(reduce(segment, settings), segment, whole, settings)
 
     lacking = set(segment["admissions"]["college"]) - set(own["college"])
-    segment = segment.replacing(admissions=own, admissions_detail=own)
+    # The year is chosen, so --until is left no other to choose from.
+    segment = segment.replacing(admissions=own, admissions_detail=segment["admissions_detail"][:0])
     reduction = reduce(segment, settings)
     why = ("no_admissions", f"The admissions data has no figures of it for {column} {value}.")
     ineligible = reduction.ineligible | {name: why for name in reduction.names if name in lacking}
@@ -73,17 +91,15 @@ def _of_year(inputs: Inputs, year: int) -> pd.DataFrame | None:
 def _of_value(inputs: Inputs, column: str, value: str) -> pd.DataFrame | None:
     """Each college's admissions in that segment, in the year that the overall ranking uses."""
     overall = inputs["admissions"]
-    rows = inputs["admissions_detail"].merge(overall[["college", "year"]])
+    rows = inputs["admissions_detail"].merge(overall[["college", "year"]].dropna(subset="college"))
     codes, values = cells_of(rows, column)
     stated = pd.Series(codes)[codes >= 0]
     # With one value for each college, the column says where the college is, not who its admits are.
     if not (stated.groupby(rows["college"]).nunique() > 1).any():
         return None
     wanted = [code for code, text in enumerate(values) if same_value(text) == same_value(value)]
-    totals = rows[np.isin(codes, wanted)].groupby("college")[["admitted", "enrolled"]].sum()
-    if totals.empty:
-        return None
-    return overall.drop(columns=list(totals)).join(totals, on="college", how="inner")[list(overall)]
+    rows = rows[np.isin(codes, wanted)]
+    return added_up(rows)[overall.columns] if len(rows) else None
 
 
 def _with_overall_yields(
@@ -101,10 +117,15 @@ def _with_overall_yields(
     ):
         return reduction, Basis.OVERALL
     everyone = everyone.among(np.searchsorted(whole.names, reduction.names))
+    offers = segment["offers"]
+    inside = respondents(offers, pd.Index(reduction.names), offers["overall_weight"].to_numpy())
     share = np.divide(own.total, everyone.total, np.zeros(evidence.n), where=everyone.total > 0)
-    # Weights have mean 1 in the segment and in the whole, so the difference can dip below zero.
+    # The other respondents, in the units of the segment's own weights.
+    unit = np.divide(own.total, inside.total, np.ones(evidence.n), where=inside.total > 0)
+    outside = everyone.total - inside.total > _ROUNDING * everyone.total
     others = Respondents(
-        np.maximum(everyone.total - own.total, 0), np.maximum(everyone.squares - own.squares, 0)
+        outside * (everyone.total - inside.total) * unit,
+        outside * np.abs(everyone.squares - inside.squares) * unit**2,
     )
     evidence = replace(evidence, size=evidence.size * share, other_respondents=others)
     return replace(reduction, evidence=evidence), Basis.RESPONDENTS

@@ -11,13 +11,15 @@ from footvote.core.notes import Note, listing, plural, warning
 from footvote.core.progress import current
 from footvote.core.settings import Settings
 from footvote.inputs import Inputs
-from footvote.inputs.segments import NOWHERE, Division, divide, is_year
+from footvote.inputs.segments import NOWHERE, Division, divide
 from footvote.kinds.kind import COLLEGES
 from footvote.scoring.audit import require_sound
+from footvote.scoring.cautions import is_thin, thin_advice, uneven_response
+from footvote.scoring.cohorts import in_period
 from footvote.scoring.flags import FLAGS, flagged
 from footvote.scoring.model import estimate, solve
 from footvote.scoring.result import Result
-from footvote.scoring.segment_yields import Basis, reduce_segment
+from footvote.scoring.segment_yields import Basis, reduce_segment, with_overall_weights
 from footvote.scoring.stages import draw, plan_draws
 from footvote.scoring.tabulate import ranking_rows
 from rank_math import draws
@@ -27,8 +29,12 @@ TOPIC = "segments"
 # A segment's draw costs about as much as the whole's, so a column's segments share --draws, down to
 # this many each. The seed then moves an interval's end by about 1.5% of its width.
 FEWEST_DRAWS = 2_000
-# The topics of a model's warnings that neither a flag nor the overall ranking's notes cover.
-_OWN_DOUBTS = ("groups", "covariate")
+# Warnings about a segment give no figures, so that all those with one doubt can share it.
+_GROUPS = "the data falls into groups that never meet, and only the main one is ranked."
+_UNEVEN = (
+    "response rates are very uneven, and a college whose students answer more gains by it. "
+    "--scaling respondents corrects for that; so does a weight column."
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,29 +50,22 @@ class Segment:
 
 def rank_segments(whole: Result, column: str) -> tuple[dict[str, list[pd.DataFrame]], list[Note]]:
     """The rows of `segments` and `left_out` for one column of --by."""
-    division, segments = divide(whole.inputs, column), []
-    wanted = [value for value in division.values if _is_in_period(whole, column, value)]
+    counted = in_period(whole.inputs, whole.settings)
+    counted = with_overall_weights(counted, whole.settings)
+    division, segments = divide(counted, column), []
     asked = whole.settings.draws
-    each = max(min(asked, FEWEST_DRAWS), asked // max(len(wanted), 1))
+    each = max(min(asked, FEWEST_DRAWS), asked // len(division.values))
     settings = replace(whole.settings, by=(), draws=each)
-    for value, inputs in division.segments(whole.inputs):
-        if value in wanted:
-            current().step(f"Ranking {column} {value}")
-            segments.append(_ranked(whole, inputs, settings, column, value))
+    for value, inputs in division.segments(counted):
+        current().step(f"Ranking {column} {value}")
+        segments.append(_ranked(whole, inputs, settings, column, value))
     found: dict[str, list[pd.DataFrame]] = {"segments": [], "left_out": []}
     for segment in segments:
         which = {"ranking": TOPIC, "dimension": column, "segment": segment.value}
         found["left_out"].append(segment.left_out.assign(**which))
         if segment.rows is not None:
             found["segments"].append(segment.rows.assign(**which))
-    return found, [*_notes(column, segments, each), *_overall_only(whole.inputs, division)]
-
-
-def _is_in_period(whole: Result, column: str, value: str) -> bool:
-    since, until = whole.settings.since, whole.settings.until
-    if not (is_year(column) and value.isdecimal()):
-        return True
-    return (not since or since.year <= int(value)) and (not until or int(value) <= until.year)
+    return found, [*_notes(column, segments, each), *_overall_only(counted, division)]
 
 
 def _ranked(whole: Result, inputs: Inputs, settings: Settings, column: str, value: str) -> Segment:
@@ -81,15 +80,21 @@ def _ranked(whole: Result, inputs: Inputs, settings: Settings, column: str, valu
         model = estimate(inputs, settings, reduction, strict=False)
         solution = solve(model)
         plan = plan_draws(model, solution)
-        uncertainty = plan and draws.summarize(plan, [draw(plan, (0, plan.draws))])
+        uncertainty = draws.summarize(plan, [draw(plan, (0, plan.draws))]) if plan else None
     except (DataError, UsageError) as error:
         why = {"name": None, "reason": "unrankable", "detail": str(error).splitlines()[0]}
         return Segment(value, None, pd.DataFrame([why]))
     require_sound(audit(model.chain, solution))
-    said = {note.text for note in whole.notes}
-    doubts = [*solution.warnings, *(uncertainty.warnings if uncertainty else ())]
-    doubts += [n.text for n in model.notes if n.level == "warning" and n.topic in _OWN_DOUBTS]
     rows = ranking_rows(model, solution, uncertainty)
+    doubts = [*solution.warnings, *(uncertainty.warnings if uncertainty else ())]
+    doubts += [note.text for note in model.notes if note.topic == "covariate"]
+    doubts += [_GROUPS for note in model.notes if note.topic == "groups"]
+    if is_thin(rows, model) and not is_thin(whole.table, whole.model):
+        doubts.append(f"the data is thin. {thin_advice(model)}")
+    # Only its own admissions show how many of a segment's students could have answered.
+    if basis == Basis.OWN and uneven_response(model) and not whole.notes_on("response"):
+        doubts.append(_UNEVEN)
+    said = {note.text for note in whole.notes}
     return Segment(value, rows, model.unranked, basis, tuple(d for d in doubts if d not in said))
 
 
@@ -98,7 +103,8 @@ def _notes(column: str, segments: list[Segment], draws_each: int) -> Iterable[No
     by = f"By {column}"
     drawn = any(s.rows is not None and s.rows["score_low"].notna().any() for s in ranked)
     count = plural(len(ranked), "segment") + f", with {draws_each:,} draws each" * drawn
-    yield Note(f"{by}: ranked {count}. Scores sum to 1 within each.", topic=TOPIC)
+    if ranked:
+        yield Note(f"{by}: ranked {count}. Scores sum to 1 within each.", topic=TOPIC)
     values_by: dict[Basis | str, list[str]] = defaultdict(list)
     for segment in ranked:
         for key in filter(None, (segment.basis, *segment.doubts)):
@@ -152,5 +158,5 @@ def _overall_only(inputs: Inputs, division: Division) -> Iterable[Note]:
     if lost * 4 < sum(len(inputs[kind]) for kind in division.codes):
         yield Note(text, topic=TOPIC)
     else:
-        hint = " Check that the column describes the student, not the college."
+        hint = " Check that the column describes the student, not the college or the offer."
         yield warning(text + hint * bool(division.mixed_students), TOPIC)

@@ -35,7 +35,7 @@ _DRAWN = (
 def tabulate(model: Model, solution: Solution, uncertainty: Uncertainty | None) -> Result:
     inputs, settings = model.inputs, model.settings
     rankings = ranking_rows(model, solution, uncertainty)
-    strategy = strategy_tables(model, solution, inputs, settings)
+    strategy = strategy_tables(model, solution)
     found = {
         "rankings": rankings,
         "unranked": model.unranked,

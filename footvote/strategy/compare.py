@@ -51,7 +51,7 @@ def compare(ranking: Result, weights: Mapping[str, float | str] | None = None) -
         notes += ranking.notes_on("weighted_baseline")
     else:
         checked = ranking.settings.updated({"weights": weights}).weights
-        scores, more = weighted_sum(ranking.model, ranking.inputs, checked)
+        scores, more = weighted_sum(ranking.model, checked)
         notes += more
         weighted = baseline_rows(ranking.model.names, "weighted", scores)
         baselines = pd.concat([baselines[baselines["method"] != "weighted"], weighted])

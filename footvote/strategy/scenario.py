@@ -178,6 +178,9 @@ class _Editor:
         )
         change = f"{was.stayed[i] / total:.2%} to {enrolled / admitted:.2%}"
         self.notes.append(Note(f"{name}: {field.stay} from {change}{detail}."))
+        scaling = self.ranking.settings.scaling
+        if scaling in ("none", "respondents") and detail and enrolled != was.stayed[i]:
+            self.notes.append(Note(f"Under --scaling {scaling}, only the yield of {name} counts."))
 
     def set_share(self, a: int, b: int, share: float) -> None:
         if self.evidence.stay_model in ("exact", "ballots"):

@@ -7,7 +7,6 @@ import pandas as pd
 
 from footvote.core.errors import DataError
 from footvote.core.notes import Note, listing, plural, warning
-from footvote.inputs.attributes import attribute_values
 from footvote.scoring.result import Result
 from footvote.strategy.support import hub_warnings
 
@@ -35,7 +34,8 @@ def value(ranking: Result, attribute: str) -> Valuation:
     from scipy.stats import linregress
 
     field, rows = ranking.field, ranking.table[["rank", "name", "score"]]
-    rows = rows.assign(value=attribute_values(ranking.inputs, attribute, list(rows["name"])))
+    figures = pd.Series(ranking.model.attribute(attribute), ranking.model.names)
+    rows = rows.assign(value=rows["name"].map(figures))
     lacking, rows = list(rows["name"][rows["value"].isna()]), rows.dropna()
     if len(rows) < 3 or rows["value"].nunique() < 2:
         raise DataError(

@@ -89,3 +89,13 @@ def test_a_period_that_cannot_be_honoured_is_refused():
         rank(admissions("ABCD"), BOTH, counts("AD5 DA5"), since=2024)
     with pytest.raises(footvote.UsageError, match="games and colleges only"):
         rank(DATA / "paper_matrix.csv", since=2024)
+
+
+def test_value_and_the_weighted_baseline_take_the_admissions_of_until():
+    then = admissions("ABC").assign(year=2020)
+    now = then.assign(year=2024, enrolled=[900, 500, 100])
+    survey = counts(CORE).assign(year=2020)
+    ranking = rank(pd.concat([then, now]), survey, until=2020, weights={"yield": 1})
+    values = ranking.value("yield").table.set_index("name")["value"]
+    assert dict(values) == pytest.approx({"A": 0.3, "B": 0.35, "C": 0.4})
+    assert list(ranking.baselines.query("method == 'weighted'")["name"]) == ["C", "B", "A"]

@@ -78,6 +78,13 @@ def test_a_short_list_makes_no_hub():
     assert hubs(admissions("ABCDEF"), survey, only=list("ABCD")) == []
 
 
+def test_only_a_hub_that_might_be_a_giant_is_told_that_its_score_may_stand():
+    survey = counts("AB90 BA90 AC90 CA90 AD90 DA90 BC20 CB20 CD20 DC20")
+    assert "87% of the choices" in (text := about(rank(admissions("ABCD"), survey), "hub"))
+    assert "the score stands" in text
+    assert "stands" not in about(rank(*CASE), "hub")
+
+
 def test_a_source_of_citations_around_one_journal(tmp_path):
     general = EVERY_PAIR.set_axis(["citing", "cited", "count"], axis=1)
     own = general[general["citing"].eq("C") | general["cited"].eq("C")]

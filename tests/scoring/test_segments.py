@@ -7,6 +7,9 @@ import pandas as pd
 import pytest
 
 from footvote import DataError, UsageError
+from footvote.inputs.segments import divide
+from footvote.scoring.segment_yields import reduce_segment, with_overall_weights
+from tests.scoring import surveys
 from tests.support import ADMISSIONS, cli, rank, refresh, said, scores, sql, write
 
 PAIRS = [("Ash", "Birch"), ("Ash", "Cedar"), ("Birch", "Cedar")]
@@ -153,6 +156,100 @@ def test_what_cannot_be_divided_is_refused_before_anything_is_ranked(monkeypatch
         rank(admissions(), survey, by="regoin")
     with pytest.raises(UsageError, match="this is ballots data"):
         rank(pd.DataFrame({"voter": [1, 2], "candidate": ["Park", "Pool"]}), by="age")
+
+
+def test_a_column_that_names_the_ranked_is_refused_and_one_that_only_resembles_it_is_not():
+    with pytest.raises(UsageError, match="that column names the colleges that are ranked"):
+        rank(admissions(), offers(NORTH), by="college")
+    rows = [("Peru", "Chile", 2, 1), ("Chile", "Peru", 2, 1)]
+    games = pd.DataFrame(rows, columns=["home_team", "away_team", "home_score", "away_score"])
+    with pytest.raises(UsageError, match="names the teams"):
+        rank(games, by="home_team")
+    assert set(rank(games.assign(host="Peru"), by="host").segments["segment"]) == {"Peru"}
+
+
+def test_two_spellings_of_a_column_make_one_dimension():
+    ranking = rank(admissions(), both(counts, "region", "N", "S"), by=["Region", "region"])
+    assert list(ranking.segments["dimension"]) == ["Region"] * 6
+
+
+def test_values_outside_the_period_are_no_segments_and_count_against_no_limit():
+    rows = [("2020-05-01", f"Cup {k}") for k in range(250)] + [("2025-05-01", "League")]
+    games = pd.DataFrame(rows, columns=["date", "cup"]).assign(score_a=3, score_b=1)
+    ranking = rank(games.assign(team_a="Reds", team_b="Blues"), by="cup", since=2025)
+    assert of(ranking, "League") == pytest.approx({"Reds": 3 / 4, "Blues": 1 / 4})
+    assert ranking.left_out.empty
+
+
+def test_a_segments_covariates_come_from_its_own_admissions():
+    figures = {
+        region: surveys.admissions("ABCDEF").assign(region=region, applicants=applicants)
+        for region, applicants in [("N", range(2000, 8000, 1000)), ("S", range(4000, 10000, 1000))]
+    }
+    north, south = surveys.offers(90).assign(region="N"), surveys.offers(90, seed=1)
+    pooled = {"estimator": "pooled", "covariates": "admit_rate"}
+    survey = pd.concat([north, south.assign(region="S")])
+    ranking = rank(pd.concat(figures.values()), survey, by="region", **pooled)
+    assert of(ranking, "N") == pytest.approx(scores(rank(figures["N"], north, **pooled)))
+
+
+def test_a_very_thin_segment_is_warned_of_even_when_pooled():
+    survey = [
+        surveys.offers(200).assign(major="Art"),
+        surveys.offers(20, seed=1).assign(major="Law"),
+    ]
+    ranking = rank(pd.concat(survey), by="major", estimator="pooled")
+    assert "Warning: By major (Law): the data is thin. Even pooled" in said(ranking)
+    assert "Even pooled" in surveys.about(rank(survey[1], estimator="pooled"), "thin")
+
+
+def test_a_segment_keeps_its_own_yields_when_they_are_all_later_than_until():
+    figures = pd.concat([admissions(region="N"), admissions((100, 200, 300), region="S")])
+    survey = both(counts, "region", "N", "S").assign(year=2020)
+    ranking = rank(figures.assign(year=2022), survey, by="region", until=2020)
+    assert of(ranking, "S", "stay") == pytest.approx({"Ash": 0.1, "Birch": 0.2, "Cedar": 0.15})
+
+
+def test_a_segments_ranges_know_its_weighted_share_of_the_respondents():
+    north, south = offers(NORTH, region="N", weight=9), offers(SOUTH, 1000, region="S", weight=1)
+    whole = rank(admissions(), pd.concat([north, south]), by="region")
+    inputs = with_overall_weights(whole.inputs, whole.settings)
+    segment = dict(divide(inputs, "region").segments(inputs))["N"]
+    evidence = reduce_segment(segment, "region", "N", whole.reduction, whole.settings)[1].evidence
+    # A student of the south weighs a ninth of one of the north.
+    enrolled = pd.Series([40, 165, 65])
+    assert list(evidence.other_respondents.total) == pytest.approx(list(enrolled / 9))
+    assert list(evidence.other_respondents.squares) == pytest.approx(list(enrolled / 81))
+
+
+def test_a_thin_segment_of_a_rich_survey_is_told_of_pooling():
+    survey = pd.concat([counts(NORTH, major="Art"), counts([(9, 8), (9, 8), (9, 8)], major="Law")])
+    text = said(rank(admissions(), survey, by="major"))
+    assert "Warning: By major (Law): the data is thin" in text
+    assert "--estimator pooled" in text
+
+
+def test_uneven_response_in_each_year_is_told_though_it_evens_out_overall():
+    everyone = surveys.offers(1500)
+    chose = everyone[everyone["enrolled"] == "yes"].set_index("student")["college"]
+    at_a = everyone["student"].map(chose) == "A"
+    # The students of A answer a tenth as often as the rest in 2024, and 1.9 times in 2025.
+    moved = at_a & ~everyone["student"].str.endswith("0")
+    early = everyone.assign(student="early " + everyone["student"], year=2024 + moved)
+    survey = pd.concat([early, everyone.assign(year=2025)])
+    figures = pd.concat(surveys.census(everyone).assign(year=year) for year in (2024, 2025))
+    ranking = rank(figures, survey, by="year")
+    assert not ranking.notes_on("response")
+    assert "response rates are very uneven" in surveys.about(ranking, "segments")
+
+
+def test_segments_that_fall_into_groups_share_one_warning():
+    def games(cup, pairs):
+        rows = [(cup, a, b, 1, 1) for a, b in pairs.split()]
+        return pd.DataFrame(rows, columns=["cup", "team_a", "team_b", "score_a", "score_b"])
+
+    survey = pd.concat([games("East", "AB BC DE"), games("West", "CD DE EF AB")])
+    assert "Warning: By cup: the data falls into groups" in said(rank(survey, by="cup"))
 
 
 def test_one_version_holds_the_segments_through_rollback_and_verify(tmp_path, warehouse):
