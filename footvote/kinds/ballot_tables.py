@@ -46,7 +46,7 @@ def _rows(cells: Cells, role: str) -> pd.DataFrame:
 
 def _listed(text: str, separator: str) -> list[str]:
     """pandas, Postgres and JSON write a list in brackets, and quote its names as they need."""
-    if not (inner := _BRACKETS.fullmatch(text)):
+    if separator != "," or not (inner := _BRACKETS.fullmatch(text)):
         return [part.strip() for part in text.split(separator) if part.strip()]
     return [name for found in _ITEM.findall(inner[1]) if (name := "".join(found).strip())]
 
@@ -85,8 +85,9 @@ def _is_spaced(names: list[str]) -> bool:
 
 def _lists_in(cells: Cells, names: list[str]) -> tuple[str, Verdict]:
     """The separator of the lists among the names, and how sure it is that they are lists."""
-    if all(map(_BRACKETS.fullmatch, names)) and any("," in name for name in names):
-        return ",", "certain"
+    bracketed = list(filter(_BRACKETS.fullmatch, names))
+    if any("," in name for name in bracketed):
+        return ",", "certain" if len(bracketed) * 2 > len(names) else "likely"
     for separator in (*_SEPARATORS, *_JOINERS):
         if verdict := _is_list(names, separator):
             return separator, verdict if separator in _SEPARATORS else "likely"

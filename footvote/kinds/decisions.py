@@ -1,6 +1,7 @@
 """Yes and no, and admissions decisions, as people write them."""
 
 import re
+import unicodedata
 from typing import Literal, TypeAlias
 
 # As --decision names them. `not-admitted` is neither outcome.
@@ -36,7 +37,7 @@ _STEP = re.compile("|".join(rf"\b(?P<{name}>{words})\b" for name, words in _STEP
 
 
 def plain(text: str) -> str:
-    return " ".join(text.casefold().split())
+    return " ".join(unicodedata.normalize("NFKC", text).casefold().split())
 
 
 def answer(text: str) -> bool | None:

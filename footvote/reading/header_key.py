@@ -9,7 +9,7 @@ _ASIDE = re.compile(
     r"[(\[]\s*(?:n|#|no\.?|count|number|total|all|students|y(?:es)?/no?|[01]/[01]|usd|[$€£]|\d)\s*[)\]]"
 )
 # The IPEDS Data Center names the survey file in a header: `X (ADM2022)`, or `ADM2022.X`.
-_FILE = r"(?:drv)?(?:adm|ic|hd)((?:19|20)\d\d)(?:_[a-z]+)*"
+_FILE = r"(?:drv)?(?:adm|ic|hd)((?:19|20)\d\d)(?:[_ ][a-z]+)*"
 _SURVEY = re.compile(rf"\s*[(（]{_FILE}[)）]$|^{_FILE}\.", re.I)
 _WORD = re.compile(r"[A-Z]+(?![a-z])|[A-Z]?[^\W\d_A-Z]+|\d+")
 _LONGEST = 200

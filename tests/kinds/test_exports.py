@@ -108,7 +108,7 @@ def test_an_application_with_no_date_of_admission_is_no_offer():
 
 
 def test_yes_and_no_in_other_languages():
-    text = "student,college,enrolled\n1,A,Sim\n1,B,Não\n2,A,FALSCH\n2,B,WAHR\n"
+    text = "student,college,enrolled\n1,A,Sim\n1,B,Na\u0303o\n2,A,FALSCH\n2,B,WAHR\n"
     assert values(text, "enrolled") == [True, False, False, True]
 
 
@@ -145,7 +145,7 @@ def lists(*cells, header="candidate"):
 
 @pytest.mark.parametrize("cell", ["['P', 'Q, east']", '["P","Q, east"]', '{P,"Q, east"}'])
 def test_a_list_in_brackets_is_split(cell):
-    assert values(lists(cell, "['P']", "[]"), "candidate") == ["P", "Q, east", "P"]
+    assert values(lists(cell, "['P']", "[]", "R"), "candidate") == ["P", "Q, east", "P", "R"]
 
 
 @pytest.mark.parametrize(
