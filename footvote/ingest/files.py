@@ -61,7 +61,8 @@ def find_files(
     """
     found: dict[Path, Found] = {}
     passed_over: list[str] = []
-    for name in map(os.fspath, names):
+    for given in names:
+        name = os.fspath(given)
         if is_remote(name) or is_pipe(name):
             if staging is None:
                 raise DataError(f"{public_name(name)} must be a file or folder on this machine.")

@@ -36,7 +36,8 @@ def files_below(url: str, depth: int = 0) -> dict[str, str] | None:
         page += block
         if len(page) > _INDEX_BYTES:
             raise too_big(public_name(url), "an index page's size in bytes", _INDEX_BYTES)
-    base, found = urlsplit(url), {}
+    base = urlsplit(url)
+    found: dict[str, str] = {}
     for link in _Links(page.decode(errors="replace")).targets:
         target = urlsplit(urljoin(url, link))
         below = target.path.startswith(base.path) and target.path != base.path
