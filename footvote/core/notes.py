@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from itertools import islice
 from typing import Literal
 
 
@@ -25,8 +24,8 @@ def warning(text: str, topic: str | None = None) -> Note:
 
 def listing(items: Iterable[str], most: int = 5) -> str:
     """The first few, for a sentence. Names hold commas, so semicolons part them."""
-    first = list(islice(items, most + 1))
-    return "; ".join(first[:most]) + "; ..." * (len(first) > most)
+    items = list(items)
+    return "; ".join(items[:most]) + f"; and {len(items) - most:,} more" * (len(items) > most)
 
 
 def plural(count: float, one: str, many: str | None = None) -> str:

@@ -38,6 +38,7 @@ def combine(
     """The rows with each key once for each segment, and the columns that they were split by."""
     parts = kind.parts
     assert parts is not None
+    _doubt_blank_years(kind, rows, cells)
     key = _key(kind, rows)
     if not repeated(key).any():
         return rows, []
@@ -82,6 +83,21 @@ def _key(kind: Kind, rows: pd.DataFrame) -> Ints:
     return grouped(
         *(name_keys(rows[c]) if c in kind.name_columns else rows[c] for c in kind.parts.key)
     )
+
+
+def _doubt_blank_years(kind: Kind, rows: pd.DataFrame, cells: Cells) -> None:
+    """Years add up, so a total over the years, with its year left blank, would count twice."""
+    if not (kind.field and "year" in rows) or (blank := rows["year"].isna()).nunique() < 2:
+        return
+    pair = grouped(*(name_keys(rows[column]) for column in kind.name_columns))
+    lines = rows["line"][blank & np.isin(pair, pair[~blank])].drop_duplicates()
+    if len(lines):
+        text = (
+            f"{cells.label}: {plural(len(lines), 'row')} with no year, from line {lines.iloc[0]}, "
+            "would be added to the same pair's rows with one. Delete any that is their total, and "
+            "give the others their year."
+        )
+        cells.notes.append(warning(text, topic="unread"))
 
 
 def _is_part(split: Split, parts: Parts) -> bool:

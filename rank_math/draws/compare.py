@@ -15,6 +15,8 @@ NEIGHBOURS = 10
 # Whoever trails in over an eighth of the first 256 draws does not lead in 97.5% of them all:
 # the chance of a mistake is below 1e-13.
 SCREEN, SCREEN_LOSSES = 256, 0.125
+# The same holds for 5.6% of the first 2,048, which spares most of the rest on a long list.
+SECOND_SCREEN, SECOND_SCREEN_LOSSES = 2_048, 0.056
 # Alternatives read at a time.
 ROWS = 32
 
@@ -55,8 +57,15 @@ def tiers(drawn: AllDraws, point: Ints, level: float) -> Ints:
     def led(members: slice, k: int) -> bool:
         losses = _count(head[members] < head[k] - np.float32(TIE))
         ahead = order[members][losses <= SCREEN_LOSSES * head.shape[1]]
+        if len(ahead) == 0:
+            return False
+        own = drawn.read(order[k : k + 1])[0]
+        if drawn.draws > SECOND_SCREEN:
+            early = drawn.read(ahead, stop=SECOND_SCREEN)
+            losses = _count(early < own[:SECOND_SCREEN] - np.float32(TIE))
+            ahead = ahead[losses <= SECOND_SCREEN_LOSSES * SECOND_SCREEN]
         return any(
-            _chance(drawn.read(some), drawn.read(order[k : k + 1])[0], ties).max() >= level
+            _chance(drawn.read(some), own, ties).max() >= level
             for some in (ahead[i : i + ROWS] for i in range(0, len(ahead), ROWS))
         )
 

@@ -8,7 +8,7 @@ def test_one_fault_in_many_files_is_said_once():
     errors = [DataError(f"{file} has no header.") for file in files] + [DataError("Other.")]
     assert combined(errors, files).message.splitlines() == [
         "college-0.csv has no header. The same goes for 189 more files (college-1.csv; "
-        "college-2.csv; college-3.csv; ...).",
+        "college-2.csv; college-3.csv; and 186 more).",
         "Other.",
     ]
 

@@ -141,3 +141,10 @@ def test_the_largest_part_is_no_total():
 def test_a_product_that_sounds_like_a_total_is_added():
     text = TRADE.format("product") + "N,S,2,99,All terrain vehicles\nN,S,30,99,Cars\n"
     assert values(text, "amount") == [32]
+
+
+def test_a_total_over_the_years_with_a_blank_year_is_not_added_in_silence():
+    rows = "declined,chosen,count,year\nAsh,Birch,4,2024\nAsh,Birch,6,2025\n"
+    doubt = "Warning: data.csv: 1 row with no year, from line 4"
+    assert doubt in said(accepted(rows + "Ash,Birch,10,\n"))
+    assert "Warning" not in said(accepted(rows + "Ash,Cedar,10,\n"))
