@@ -73,8 +73,12 @@ def main(rounds=200):
             process.terminate()
             process.communicate()
     print(f"slowest of {len(delays)} refreshes: {max(delays):.1f} s")
-    met = verdict("median delay", statistics.median(delays), at_most=2, unit=" s")
     tenth = max(1, rounds // 10)
+    tenths = (delays[start : start + tenth] for start in range(0, len(delays), tenth))
+    print(
+        "median delay in each tenth of the run:", *(f"{statistics.median(t):.2f}" for t in tenths)
+    )
+    met = verdict("median delay", statistics.median(delays), at_most=2, unit=" s")
     for i, label in enumerate(("watch's MB", "its Prefect server's MB", "Prefect's records")):
         # Records are kept for 50 runs, so growth is measured from the middle.
         middle, late = (

@@ -9,12 +9,16 @@ import socket
 import sys
 import threading
 import time
+from collections import Counter
+from http import HTTPStatus
 from typing import Any
 from uuid import UUID
 
 # A route of our own, since Prefect's API cannot delete events.
 FORGET_EVENTS = "/api/footvote/events/{flow_run}"
 _GRACE_SECONDS = 10
+# A client tries five times more, so the waits must add up to a long spell of being busy.
+_RETRY_SECONDS = (0.05, 0.25, 1.5, 8, 30)
 
 
 def main() -> None:
@@ -49,13 +53,34 @@ def main() -> None:
     app: Any = create_app(ephemeral=True, final=True)
     app.api_app.delete(FORGET_EVENTS.removeprefix("/api"))(_forget_events)
     server = Server(
-        uvicorn.Config(app, log_level="error", lifespan="on", timeout_graceful_shutdown=2)
+        uvicorn.Config(
+            with_short_retries(app), log_level="error", lifespan="on", timeout_graceful_shutdown=2
+        )
     )
     servers.append(server)
     if not ending.is_set():
         server.run([socket.socket(fileno=int(sys.argv[1]))])
     # Everything is flushed by now, and unloading Prefect takes seconds.
     os._exit(0)
+
+
+def with_short_retries(app: Any) -> Any:
+    """While its SQLite is busy the server answers 503, and a client waits 2 s unless told less."""
+    refusals: Counter[str] = Counter()
+
+    async def serve(scope: dict[str, Any], receive: Any, send: Any) -> None:
+        async def advise(message: dict[str, Any]) -> None:
+            if message["type"] == "http.response.start":
+                in_a_row = refusals.pop(scope["path"], 0)
+                if message["status"] == HTTPStatus.SERVICE_UNAVAILABLE:
+                    refusals[scope["path"]] = in_a_row + 1
+                    wait = _RETRY_SECONDS[min(in_a_row, len(_RETRY_SECONDS) - 1)]
+                    message["headers"] = [*message["headers"], (b"retry-after", str(wait).encode())]
+            await send(message)
+
+        await app(scope, receive, advise)
+
+    return serve
 
 
 async def _forget_events(flow_run: UUID) -> None:
