@@ -88,6 +88,12 @@ def test_a_wrong_destination_is_refused_without_its_password(
     assert (result.code, "s3cret" in result.err, list(tmp_path.iterdir())) == (2, False, [])
 
 
+@pytest.mark.parametrize("name", ["results.duckdb", "lake"])
+def test_an_export_over_another_warehouses_says_so(students, format_1, tmp_path, name):
+    told = [cli("export", tmp_path / name, "-w", w).err for w in (format_1, students, students)]
+    assert ["not this warehouse's" in text for text in told] == [False, True, False]
+
+
 def test_a_damaged_file_is_not_exported(students, tmp_path):
     opened(students)
     file = students / "history" / "transitions" / "000001.parquet"
@@ -146,7 +152,8 @@ def test_postgres_shows_the_old_version_or_the_new_and_keeps_a_dashboards_view(
     monkeypatch.setattr(to_postgres, "_load", watched)
     assert "nothing there was changed" in cli("export", postgres, "-w", students).err
     assert in_postgres(postgres, board) == [(2,)]
-    assert cli("export", postgres, "-w", students).code == 0
+    again = cli("export", postgres, "-w", students)
+    assert (again.code, "not this warehouse's" in again.err) == (0, False)
     assert seen == [[(2,)]] * 4
     assert in_postgres(postgres, board) == [(1,)]
     assert in_postgres(postgres, HISTORY) == sql(students, HISTORY)

@@ -3,6 +3,8 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
+from datetime import datetime
+from typing import TypeAlias
 
 from footvote.core.database import Connection, connect, identifier, literal
 from footvote.core.schema import VERSIONED, Column, Table
@@ -20,6 +22,9 @@ _EXPORTED = (
 )
 # The reason for a rejection quotes the bad rows.
 _WITHHELD = {"snapshots": ("detail",)}
+
+# The number and time of each version that a destination held before an export.
+Overwritten: TypeAlias = list[tuple[int, datetime]]
 
 MANIFEST = Table(
     "footvote_export",

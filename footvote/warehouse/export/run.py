@@ -15,7 +15,8 @@ from footvote.core.urls import is_remote, public_name
 from footvote.warehouse import layout
 from footvote.warehouse.config import read_config
 from footvote.warehouse.export import to_duckdb, to_parquet, to_postgres
-from footvote.warehouse.export.contents import Contents, contents_of
+from footvote.warehouse.export.contents import Contents, Overwritten, contents_of
+from footvote.warehouse.ledger import Ledger
 from footvote.warehouse.lock import Busy
 from footvote.warehouse.reader import Warehouse
 from footvote.warehouse.runs import read_record, write_record
@@ -34,15 +35,21 @@ def export(warehouse: Warehouse, destination: str) -> Note:
         warehouse = Warehouse.open(root)
         with contents_of(warehouse) as contents:
             current().step(f"Exporting to {public_name(destination)}")
-            write(contents)
+            overwritten = write(contents)
         # At worst it is exported again.
         with suppress(OSError):
             done = {_key(destination): _state(warehouse)}
             write_record(root, _RECORD, read_record(root, _RECORD) | done)
     text = f"Exported version {warehouse.ledger.current} to {public_name(destination)}."
+    doubts = []
     if warehouse.ledger.version().is_withdrawn:
-        return warning(f"{text} It rests on a snapshot that has been taken out.")
-    return Note(text)
+        doubts.append("It rests on a snapshot that has been taken out.")
+    if _has_foreign_version(overwritten, warehouse.ledger):
+        doubts.append(
+            "It replaced versions that are not this warehouse's. If another warehouse exports "
+            "there, give each a destination of its own."
+        )
+    return warning(" ".join([text, *doubts])) if doubts else Note(text)
 
 
 def export_if_due(warehouse: Warehouse, destinations: Sequence[str]) -> list[Note]:
@@ -90,6 +97,15 @@ def due(warehouse: Warehouse, destinations: Sequence[str]) -> list[str]:
     ]
 
 
+def _has_foreign_version(overwritten: Overwritten, ledger: Ledger) -> bool:
+    """A number that has been pruned here says nothing."""
+    return any(
+        number > ledger.last_version
+        or (number in ledger.versions and ledger.versions[number].created_at != created_at)
+        for number, created_at in overwritten
+    )
+
+
 def _places(warehouse: Warehouse, destinations: Sequence[str]) -> list[str]:
     """In `footvote.toml`, a relative path starts at the warehouse's folder."""
     return [
@@ -121,7 +137,7 @@ def _key(destination: str) -> str:
     return hashlib.sha256(place.encode(errors="replace")).hexdigest()[:16]
 
 
-def _writer(root: Path, destination: str) -> Callable[[Contents], None]:
+def _writer(root: Path, destination: str) -> Callable[[Contents], Overwritten]:
     if re.match(r"postgres(ql)?(\+\w+)?://", destination):
         return lambda contents: to_postgres.write(contents, destination)
     if destination.startswith("s3://") and not destination.endswith(".duckdb"):

@@ -1,6 +1,7 @@
 """Exporting to one DuckDB file that needs nothing else."""
 
 import secrets
+from contextlib import suppress
 from pathlib import Path
 
 import duckdb
@@ -10,14 +11,14 @@ from footvote.core.errors import TransientError, UsageError
 from footvote.core.notes import listing
 from footvote.warehouse import disk
 from footvote.warehouse.catalog import create, filled, qualified
-from footvote.warehouse.export.contents import MANIFEST, Contents
+from footvote.warehouse.export.contents import MANIFEST, Contents, Overwritten
 
 _GUARD = "run_use_before_calling_macros_"
 
 
-def write(contents: Contents, path: Path) -> None:
+def write(contents: Contents, path: Path) -> Overwritten:
     """The file is replaced in one step."""
-    _refuse_to_lose(path)
+    overwritten = _earlier_export(path) if path.exists() else []
     path.parent.mkdir(parents=True, exist_ok=True)
     draft = path.with_name(f"{disk.TEMPORARY}{path.name}")
     try:
@@ -30,6 +31,7 @@ def write(contents: Contents, path: Path) -> None:
     finally:
         _remove(draft)
     disk.sync(path.parent)
+    return overwritten
 
 
 def fill(path: Path, contents: Contents) -> None:
@@ -54,9 +56,8 @@ def fill(path: Path, contents: Contents) -> None:
         db.execute("COMMIT; CHECKPOINT")
 
 
-def _refuse_to_lose(path: Path) -> None:
-    if not path.exists():
-        return
+def _earlier_export(path: Path) -> Overwritten:
+    """Refuses a file that holds anything else."""
     cure = "Nothing was changed. Export to another file, or delete this one."
     try:
         # Attached to a new database, so that this process's own connections are not in the way.
@@ -68,6 +69,9 @@ def _refuse_to_lose(path: Path) -> None:
                 f"AND NOT starts_with(table_name, '{_GUARD}') "
                 f"EXCEPT SELECT name FROM old.{MANIFEST.name} ORDER BY 1"
             ).fetchall()
+            versions = []
+            with suppress(duckdb.CatalogException, duckdb.BinderException):
+                versions = db.execute("SELECT version, created_at FROM old.versions").fetchall()
     except duckdb.Error as error:
         if "lock" in str(error).lower().split():
             raise TransientError(
@@ -76,6 +80,7 @@ def _refuse_to_lose(path: Path) -> None:
         raise UsageError(f"{path} is not an earlier export of footvote's. {cure}") from None
     if own := [name for (name,) in found if name != MANIFEST.name]:
         raise UsageError(f"{path} holds tables that an export would lose: {listing(own)}. {cure}")
+    return versions
 
 
 def _log(path: Path) -> Path:

@@ -5,19 +5,25 @@ Every file is made before any is replaced, each is replaced in one step, and the
 
 import shutil
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+from pyarrow import ArrowException, BufferReader
+from pyarrow.parquet import ParquetFile
+
 from footvote.core.database import Connection, literal
-from footvote.core.errors import UsageError
+from footvote.core.errors import FootvoteError, UsageError
 from footvote.core.notes import listing
 from footvote.core.schema import Table
 from footvote.ingest import s3
 from footvote.warehouse import disk
-from footvote.warehouse.export.contents import MANIFEST, Contents
+from footvote.warehouse.export.contents import MANIFEST, Contents, Overwritten
+
+_VERSIONS = "versions.parquet"
 
 
-def write_folder(contents: Contents, folder: Path) -> None:
+def write_folder(contents: Contents, folder: Path) -> Overwritten:
     if folder.exists() and not folder.is_dir():
         raise UsageError(f"{folder} is a file. Name a folder, or a file that ends in .duckdb.")
 
@@ -25,6 +31,7 @@ def write_folder(contents: Contents, folder: Path) -> None:
         (folder / name).parent.mkdir(exist_ok=True)
         disk.rename(draft, folder / name)
 
+    overwritten = _versions((folder / _VERSIONS).read_bytes)
     staging = folder / f"{disk.TEMPORARY}export"
     shutil.rmtree(staging, ignore_errors=True)
     staging.mkdir(parents=True)
@@ -34,9 +41,10 @@ def write_folder(contents: Contents, folder: Path) -> None:
         shutil.rmtree(staging, ignore_errors=True)
     disk.sync(folder / "history")
     disk.sync(folder)
+    return overwritten
 
 
-def write_s3(contents: Contents, url: str) -> None:
+def write_s3(contents: Contents, url: str) -> Overwritten:
     store, url = s3.filesystem(url), url.rstrip("/")
 
     def exists(name: str) -> bool:
@@ -47,8 +55,22 @@ def write_s3(contents: Contents, url: str) -> None:
         with s3.plain_errors(url):
             store.put_file(str(draft), f"{url}/{name}")
 
+    def read_versions() -> bytes:
+        with s3.plain_errors(url):
+            return bytes(store.cat_file(f"{url}/{_VERSIONS}"))
+
+    overwritten = _versions(read_versions)
     with TemporaryDirectory() as staging:
         _write(contents, url, Path(staging), exists, place)
+    return overwritten
+
+
+def _versions(read: Callable[[], bytes]) -> Overwritten:
+    """They serve only a warning, so a file that is missing or cannot be read stops nothing."""
+    with suppress(FootvoteError, OSError, ArrowException, KeyError):
+        rows = ParquetFile(BufferReader(read())).read().to_pylist()
+        return [(row["version"], row["created_at"]) for row in rows]
+    return []
 
 
 def _write(

@@ -19,7 +19,7 @@ from footvote.core.notes import listing
 from footvote.core.schema import Table
 from footvote.core.urls import public_name
 from footvote.warehouse import disk
-from footvote.warehouse.export.contents import MANIFEST, Contents
+from footvote.warehouse.export.contents import MANIFEST, Contents, Overwritten
 
 if TYPE_CHECKING:
     import psycopg
@@ -37,7 +37,7 @@ def has_password(url: str) -> bool:
     return re.search(r"://[^/@]*:.*@|[?&](ssl)?password=", url, re.S) is not None
 
 
-def write(contents: Contents, url: str) -> None:
+def write(contents: Contents, url: str) -> Overwritten:
     address, schema = _without_schema(url)
     history = "history" if schema == "public" else f"{schema}_history"
     places = {
@@ -51,7 +51,10 @@ def write(contents: Contents, url: str) -> None:
         session.execute("SELECT pg_advisory_xact_lock(%s)", [_LOCK_KEY])
         columns = {name: _columns(session, *place) for name, place in places.items()}
         _refuse_to_lose(session, public_name(url), names, columns)
-        unchanged = _unchanged_versions(session, contents, names) if columns["versions"] else set()
+        # A number alone is no proof: the warehouse may be another, or come from a backup.
+        marks = "SELECT version, created_at, fingerprint FROM "
+        held = set(session.execute(marks + names["versions"])) if columns["versions"] else set()
+        unchanged = {row[0] for row in held & set(contents.db.sql(marks + "versions").fetchall())}
         for name in (schema, history):
             # IF NOT EXISTS would still ask for the right to create schemas.
             if not session.execute("SELECT FROM pg_namespace WHERE nspname = %s", [name]).rowcount:
@@ -68,6 +71,7 @@ def write(contents: Contents, url: str) -> None:
             rows = Path(folder, "rows.csv")
             _as_csv(contents, table, f"({query}) WHERE {stale}", rows)
             _load(session, name, table, rows)
+    return [(version, created_at) for version, created_at, _ in held]
 
 
 def _without_schema(url: str) -> tuple[str, str]:
@@ -143,13 +147,6 @@ def _refuse_to_lose(
             f"{shown} has tables that footvote did not write: {listing(taken)}. Nothing was "
             "changed. Give the export a schema of its own by adding ?schema=footvote to the URL."
         )
-
-
-def _unchanged_versions(session: Session, contents: Contents, names: dict[str, str]) -> set[int]:
-    """A number alone is no proof: the warehouse may be another, or come from a backup."""
-    query = "SELECT version, created_at, fingerprint FROM "
-    here = contents.db.execute(query + "versions").fetchall()
-    return {row[0] for row in set(here) & set(session.execute(query + names["versions"]))}
 
 
 def _declare(session: Session, name: str, table: Table, present: Collection[str]) -> None:
