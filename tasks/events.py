@@ -9,6 +9,7 @@ from typing import Any
 
 from footvote.core.errors import DataError
 from footvote.core.progress import current
+from footvote.warehouse import layout
 
 MESSAGE_LENGTH = 5_000
 REFRESH_FAILED = "footvote.refresh.failed"
@@ -18,10 +19,7 @@ _DRAIN_SECONDS = 5
 def emit(event: str, root: Path, payload: Mapping[str, Any]) -> None:
     from prefect.events import emit_event
 
-    resource = {
-        "prefect.resource.id": f"footvote.warehouse.{root.name}.{path_digest(root)}",
-        "prefect.resource.name": root.name,
-    }
+    resource = {"prefect.resource.id": resource_id(root), "prefect.resource.name": root.name}
     emit_event(event=event, resource=resource, payload={**payload, "warehouse": str(root)})
 
 
@@ -50,6 +48,16 @@ def failure_payload(error: BaseException) -> dict[str, Any]:
         "files": list(dict.fromkeys(problem.file for problem in problems)),
         "message": (str(error) or type(error).__name__)[:MESSAGE_LENGTH],
     }
+
+
+def resource_id(root: Path) -> str:
+    """A warehouse that began in format 1 keeps its id, which automations may match exactly."""
+    short = f"footvote.warehouse.{root.name}"
+    with suppress(OSError):
+        is_upgraded = (root / layout.SHORT_EVENT_ID).exists()
+        if is_upgraded or (root / layout.FORMAT_FILE).read_bytes().strip() == b"1":
+            return short
+    return f"{short}.{path_digest(root)}"
 
 
 def path_digest(root: Path) -> str:

@@ -71,6 +71,11 @@ class History:
         """Oldest first, with those that have been moved away since."""
         return [self.snapshots[n] for n in sorted(self._by_path.get(path, ()))]
 
+    def states_up_to(self, last: Snapshot) -> list[Snapshot]:
+        """A snapshot, after the earlier ones that were taken in from the same place."""
+        earlier = (s for s in self.ever_at(last.path) if s.snapshot <= last.snapshot)
+        return [s for s in earlier if s.path == last.path and s.status != "rejected"]
+
     def last_at(self, path: str, *, rejected_too: bool = False) -> Snapshot | None:
         """The newest state of the file that is at this path."""
         states = (s for s in reversed(self.ever_at(path)) if s.path == path)

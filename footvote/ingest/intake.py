@@ -11,7 +11,7 @@ from footvote.core.errors import DataError, FootvoteError, TransientError, is_tr
 from footvote.core.hashing import file_hash
 from footvote.core.notes import Note, warning
 from footvote.ingest.files import Found, find_files, is_remote
-from footvote.ingest.filing import Filing, History, describe
+from footvote.ingest.filing import Filing, History, Inbox, describe
 from footvote.ingest.load import Arrival, lacking
 from footvote.ingest.snapshot import Snapshot
 
@@ -42,8 +42,8 @@ class Decision:
 
     arrival: Arrival | None = None
     note: Note | None = None
-    # An earlier snapshot, with the path at which its file was found.
-    moved: Snapshot | None = None
+    # The snapshots of a file that was moved, with the path at which it was found.
+    moved: tuple[Snapshot, ...] = ()
     # The file's name, if it is passed over because an earlier run rejected it.
     still_rejected: str | None = None
 
@@ -77,8 +77,8 @@ def triage(seen: Scan, earlier: Iterable[Snapshot], filing: Filing) -> list[Deci
     moved = {s.content_hash for s in history.snapshots.values() if not seen.holds(s)}
     for found in sorted(seen.files, key=lambda f: seen.contents[f.absolute] not in moved):
         decisions.append(decision := decide(found, seen, history, filing))
-        if decision.moved:
-            history.put(decision.moved)
+        for snapshot in decision.moved:
+            history.put(snapshot)
         if decision.arrival:
             history.put(decision.arrival.snapshot)
     return decisions
@@ -97,20 +97,25 @@ def decide(found: Found, seen: Scan, history: History, filing: Filing) -> Decisi
     here = [s for s in history.ever_at(new.path) if s.status != "rejected"]
     changed_since = here[-1].snapshot if here and here[-1].content_hash != new.content_hash else 0
 
-    old = None if described else _moved_here(new, same, seen)
+    old = None if described else _moved_here(new, same, seen, filing.inbox)
     if old is not None and old.snapshot > changed_since:
         if old.status == "replaced":
             return Decision(note=Note(f"Skipped {new.file}, an earlier state of {old.file}."))
-        moved = replace(old, path=new.path, origin=old.origin or old.path)
+        # Its earlier states go too, or the next file in its old place would be saved over them.
+        moved = tuple(
+            replace(s, path=new.path, origin=s.origin or s.path) for s in history.states_up_to(old)
+        )
         note = Note(f"{new.file} is snapshot {old.snapshot}, moved. It still counts once.")
-        decision = _again(found, moved, new, history, filing)
+        decision = _again(found, moved[-1], new, history, filing)
         return replace(decision, moved=moved, note=decision.note or note)
 
     known = next((s for s in reversed(twins) if s.status in ("active", "retracted")), None)
     # A file that has gone back to an earlier content is news again.
     if known is not None and (not changed_since or new.dated or new.is_append):
         return _again(found, known, new, history, filing)
-    if not found.named and any(_is_still_rejected(s, new, seen, filing) for s in twins):
+    # Moved to a subfolder, a blocked file would pass the checks as a source of its own.
+    put_away = [s for s in same if s.blocked_by and s.source != new.source and not seen.holds(s)]
+    if not found.named and any(_is_still_rejected(s, new, seen, filing) for s in twins + put_away):
         text = (
             f"Skipped {new.file}, which an earlier run rejected. Correct or remove it; to see "
             "why or try again, name the file itself in `footvote refresh`."
@@ -146,12 +151,16 @@ def _is_filed_alike(old: Snapshot, new: Snapshot) -> bool:
     return old.source == new.source and (not new.dated or new.as_of == old.as_of) and not other_year
 
 
-def _moved_here(new: Snapshot, same: list[Snapshot], seen: Scan) -> Snapshot | None:
-    """The snapshot with this content whose file is not where it was."""
+def _moved_here(new: Snapshot, same: list[Snapshot], seen: Scan, inbox: Inbox) -> Snapshot | None:
+    """The snapshot with this content whose file has left its place, or has come into the inbox."""
     taken = [s for s in same if s.status != "rejected"]
-    if not taken or seen.holds(taken[-1]) or any(s.path == new.path for s in taken):
+    if not taken or any(s.path == new.path for s in taken):
         return None
-    old = taken[-1]
+    if seen.holds(old := taken[-1]):
+        # Of two copies, the one in the inbox is the one that will be edited.
+        came_in = inbox.below(new.path) and not inbox.below(old.path)
+        is_left_behind = came_in and all(file.absolute != old.path for file in seen.files)
+        return old if is_left_behind and _is_filed_alike(old, new) else None
     # Renaming a file is how it is given a date. The newer reading then outvotes the older.
     is_redated = old.source == new.source and not _is_filed_alike(old, new)
     return None if is_redated and not (old.is_append or new.is_append) else old
@@ -163,6 +172,8 @@ def _newcomer(found: Found, new: Snapshot, last: Snapshot | None, filing: Filing
         # An alias that is deleted from its file must stop applying.
         if same_day or (last.kind == "aliases" and not new.dated):
             new = replace(new, saved_over=last.saved_over)
+            if last.is_append and filing.append is None:
+                new = replace(new, is_append=True, adds_up=last.adds_up)
             return Arrival(found.path, new, filing.keep, replaces=last)
     if last is None or last.source != new.source or last.as_of > new.as_of or new.is_append:
         return Arrival(found.path, new, filing.keep)

@@ -107,7 +107,7 @@ def ingest(start: Start) -> Batch:
         if d.arrival
     }
     draft, notes = Transaction(start.before), found.notes
-    draft.ledger.snapshots |= {d.moved.snapshot: d.moved for d in found.decisions if d.moved}
+    draft.ledger.snapshots |= {s.snapshot: s for d in found.decisions for s in d.moved}
     demo = [s for s in draft.ledger.active() if s.source == samples.SOURCE]
     # Reconstructed figures must never add to real ones.
     if demo and any(a.snapshot.source != samples.SOURCE for a in arrivals.values()):

@@ -100,11 +100,22 @@ def _with_the_batch(merged: Merged) -> Transaction:
         rows = as_table(batch.checks, start.run)
         transaction.put(layout.checks_file(start.run), tables()["checks"], rows)
     if merged.inputs is not None:
-        used = set(merged.inputs.snapshots)
-        ledger.outvoted = [s.snapshot for s in ledger.active() if used and s.snapshot not in used]
+        ledger.outvoted = _outvoted(ledger.active(), set(merged.inputs.snapshots))
     elif batch.good:
         ledger.outvoted = []
     return transaction
+
+
+def _outvoted(active: list[Snapshot], used: set[int]) -> list[int]:
+    """A file that lost only for lack of years stays in the merge, so that each version warns."""
+    with_years = [s for s in active if s.snapshot in used and any(s.years)]
+
+    def lacks_years(snapshot: Snapshot) -> bool:
+        return snapshot.years == (None,) and any(
+            s.kind == snapshot.kind and s.as_of <= snapshot.as_of for s in with_years
+        )
+
+    return [s.snapshot for s in active if used and s.snapshot not in used and not lacks_years(s)]
 
 
 def _newest_date(snapshots: Iterable[Snapshot], inputs: Inputs) -> datetime:

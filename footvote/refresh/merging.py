@@ -36,8 +36,12 @@ class Merged:
 
     @property
     def needs_ranking(self) -> bool:
-        is_new = self.fingerprint not in ("", self.batch.start.ledger.built_fingerprint)
-        return is_new and not self.batch.errors
+        if not self.fingerprint or self.batch.errors:
+            return False
+        ledger = self.batch.start.ledger
+        # A rollback ends when a snapshot under its version is taken out.
+        rollback_ended = ledger.current != ledger.built and ledger.version().is_withdrawn
+        return rollback_ended or self.fingerprint != ledger.built_fingerprint
 
     def raise_errors(self) -> None:
         if error := self.batch.error():
@@ -92,19 +96,18 @@ def in_force(snapshots: Iterable[Snapshot]) -> list[Snapshot]:
 def _rivals(batch: Batch) -> list[Snapshot]:
     """The snapshots of earlier runs that can still win a row."""
     ledger, new = batch.start.ledger, batch.new
-    gone = {s.snapshot for s in batch.replaced}
+    replaced = {s.snapshot for s in batch.replaced}
+    old = [s for s in ledger.active() if s.snapshot not in replaced]
+    rivals = [s for s in in_force([*old, *new]) if s.snapshot not in batch.good]
     # Who outvotes whom changes when rows are taken away, or when names match differently.
-    is_upset = gone or any(
+    if replaced or any(
         n.snapshot.saved_over or n.snapshot.kind in ("aliases", "directory") or ties_names_to_ids(n)
         for n in batch.good.values()
-    )
-    if not is_upset:
-        # A new file must agree with those of its date, even if they have been outvoted.
-        dates = {(s.kind, s.as_of) for s in new}
-        outvoted = (ledger.snapshots[number] for number in ledger.outvoted)
-        gone = {s.snapshot for s in outvoted if (s.kind, s.as_of) not in dates}
-    old = [s for s in ledger.active() if s.snapshot not in gone]
-    return [s for s in in_force([*old, *new]) if s.snapshot not in batch.good]
+    ):
+        return rivals
+    # A new file must agree with those of its date, even if they have been outvoted.
+    dates, outvoted = {(s.kind, s.as_of) for s in new}, set(ledger.outvoted)
+    return [s for s in rivals if s.snapshot not in outvoted or (s.kind, s.as_of) in dates]
 
 
 def _reduce(inputs: Inputs, start: Start) -> Reduction | None:

@@ -6,7 +6,7 @@ from datetime import timedelta
 
 from footvote.core.notes import Note, plural, warning
 from footvote.core.times import now
-from footvote.ingest.load import Arrival
+from footvote.ingest.load import Arrival, lacking
 from footvote.ingest.snapshot import Snapshot
 from footvote.inputs import Inputs
 from footvote.kinds import KINDS
@@ -34,6 +34,8 @@ def effects(batch: Batch, old: Sequence[Snapshot], merged: Inputs) -> Iterable[N
                 f"{snapshot.file} holds {snapshot.kind} where it held {last.kind}, and both count. "
                 f"If it takes their place: footvote retract {last.snapshot}"
             )
+        elif last and snapshot.saved_over and KINDS[str(snapshot.kind)].field:
+            yield from _losses_by_saving_over(snapshot, last, won)
 
 
 def as_flags(names: Iterable[str]) -> str:
@@ -58,15 +60,28 @@ def _arrival_notes(new: Snapshot, arrival: Arrival) -> Iterable[Note]:
             yield warning(f"{text}, read again with this run's flags.")
         else:
             yield Note(f"{text}, which has been edited.")
-    elif new.saved_over:
-        rows = (
-            "its earlier rows"
-            if None in new.years
-            else f"any earlier rows of {_in_words(new.years)}"
-        )
+    elif new.saved_over and (last := arrival.follows):
+        is_whole = None in new.years or last.years == (None,) or lacking(last, (), years=True)
+        rows = "its earlier rows" if is_whole else f"any earlier rows of {_in_words(new.years)}"
         yield Note(
             f"{new.file} was saved over itself, and replaces {rows} from now on. "
             "To add to them instead, refresh the file by name with --append."
+        )
+
+
+def _losses_by_saving_over(new: Snapshot, last: Snapshot, won: Mapping[int, int]) -> Iterable[Note]:
+    if last.status != "active":
+        return
+    if last.is_append and last.snapshot not in won:
+        yield warning(
+            f"{new.file} was appended before and is not now, so it replaces what other files say "
+            f"of the same things. To add it to them again: footvote retract {last.snapshot}, then "
+            "refresh the file by name with --append."
+        )
+    elif any(new.years) and lacking(last, (), years=True):
+        yield warning(
+            f"{new.file} replaces all of snapshot {last.snapshot}, which an earlier release stored "
+            "without years. If that held other years, refresh the file by name with --append."
         )
 
 

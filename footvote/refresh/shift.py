@@ -35,7 +35,9 @@ def ranking_shift(before: pd.DataFrame, after: pd.DataFrame) -> Shift | None:
     Scores sum to 1, so each move is measured against the median move. The noise is that of two
     independent samples, and there is none where there are no intervals.
     """
-    both = after.merge(before, on="name", suffixes=("", "_before"))
+    both = _with_key(after, before).merge(
+        _with_key(before, after), on="key", suffixes=("", "_before")
+    )
     both = both[(both["score"] > 0) & (both["score_before"] > 0)].reset_index(drop=True)
     if both.empty:
         return None
@@ -53,3 +55,10 @@ def ranking_shift(before: pd.DataFrame, after: pd.DataFrame) -> Shift | None:
         most = both.iloc[int(np.argmax(size * moved))]
         text += f"; {most['name']} went from rank {most['rank_before']} to {most['rank']}"
     return Shift(int(moved.sum()), float(moved.mean()), text)
+
+
+def _with_key(rows: pd.DataFrame, other: pd.DataFrame) -> pd.DataFrame:
+    """As in `movers`, an id that both rankings hold says who is who. The rest go by name."""
+    ids = set(other["id"].dropna())
+    pairs = zip(rows["id"], rows["name"], strict=True)
+    return rows.assign(key=[f"id {id_}" if id_ in ids else f"name {name}" for id_, name in pairs])

@@ -66,6 +66,7 @@ def retract(root: Path, which: str, *, undo: bool = False) -> Done:
         if undo:
             ledger.snapshots[number] = replace(snapshot, status="active")
             ledger.outvoted = []
+            _reinstate(transaction, number)
             transaction.commit()
             return Done([Note(f"Snapshot {number} counts again from the next refresh.")], change)
         resting = take_out(transaction, [snapshot], "retracted")
@@ -101,11 +102,32 @@ def take_out(
     for snapshot in snapshots:
         ledger.snapshots[snapshot.snapshot] = replace(snapshot, status=status)
         ledger.outvoted = []
-    wrong = [s.snapshot for s in snapshots if ledger.snapshots[s.snapshot].is_wrong]
-    resting = _versions_using(transaction, wrong)
+    wrong = [s for s in snapshots if ledger.snapshots[s.snapshot].is_wrong]
+    resting = _versions_using(transaction, _readings(ledger, wrong))
     for number in resting:
         ledger.versions[number] = replace(ledger.versions[number], is_withdrawn=True)
     return resting
+
+
+def _reinstate(transaction: Transaction, snapshot: int) -> None:
+    """Only the current version and backfills: a rollback may have withdrawn any other."""
+    ledger, warehouse = transaction.ledger, transaction.warehouse
+    for number in _versions_using(transaction, _readings(ledger, [ledger.snapshots[snapshot]])):
+        version = ledger.versions[number]
+        if number == ledger.current or version.is_backfill:
+            used = (ledger.snapshots[s.snapshot] for s in warehouse.snapshots_of(number))
+            ledger.versions[number] = replace(version, is_withdrawn=any(s.is_wrong for s in used))
+
+
+def _readings(ledger: Ledger, snapshots: list[Snapshot]) -> list[int]:
+    """Their numbers, and those of the same rows before they were read again for more columns."""
+    filed = {(s.content_hash, s.source, s.as_of) for s in snapshots}
+    narrower = (
+        s
+        for s in ledger.snapshots.values()
+        if s.was_widened and (s.content_hash, s.source, s.as_of) in filed
+    )
+    return [s.snapshot for s in (*snapshots, *narrower)]
 
 
 def _versions_using(transaction: Transaction, snapshots: list[int]) -> list[int]:

@@ -16,6 +16,8 @@ HOLDER = ".lock-holder"
 CATALOGS = "catalogs"
 LEDGER = "ledger.jsonl"
 STATUS = "status"
+# An empty file that an upgrade leaves, so that events keep the id that automations already match.
+SHORT_EVENT_ID = f"{STATUS}/short-event-id"
 REPORT = "report.html"
 DATA_DOCS = "data-docs"
 HISTORY = (*VERSIONED, "version_snapshots")

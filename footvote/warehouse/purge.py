@@ -94,7 +94,7 @@ def _erase(transaction: Transaction, targets: list[Snapshot], ids: set[str]) -> 
             _erase_notes(transaction, version.version, traces)
     for run in range(first_run, ledger.runs + 1):
         _erase_checks(transaction, run, numbers, traces)
-    if ledger.built in resting:
+    if ledger.built in resting or ledger.current in resting:
         # Even if other snapshots give the same figures, they need a version with its inputs.
         ledger.built_fingerprint = ledger.settled = ""
     ledger.last_purge = ledger.generation + 1

@@ -123,6 +123,9 @@ class Transaction:
         disk.replace_file(catalog / layout.LEDGER, ledger.to_bytes())
         disk.sync(catalog.parent)
         if is_upgrade:
+            (root / layout.STATUS).mkdir(exist_ok=True)
+            (root / layout.SHORT_EVENT_ID).touch()
+            disk.sync(root / layout.STATUS)
             # Before the swap, so that an earlier release never meets a ledger that it cannot read.
             _write_format(root)
         # DuckDB 1.x keeps a read-write client's log beside the link, and would replay it here.

@@ -319,6 +319,18 @@ def test_a_failed_audit_is_stored_and_raises_the_alert_of_the_manual(
     assert len({found[0]["resource"]["prefect.resource.id"] for found in events}) == 2
 
 
+def test_a_rollback_a_retraction_and_a_purge_reach_the_server(flows, server, inbox, warehouse):
+    for ash in (60, 70):
+        write(inbox / "counts.csv", survey(ash))
+        refresh(warehouse, inbox, settings={"intervals": "none"})
+    for command in ("rollback 1", "retract 3", "retract 3 --undo", "purge 3"):
+        assert cli(*command.split(), "-w", warehouse).code == 0
+    for name in ("version.rolled-back", "snapshot.retracted", "snapshot.restored"):
+        assert len(eventually(partial(server.events, f"footvote.{name}", warehouse))) == 1
+    (purged,) = eventually(partial(server.events, "footvote.snapshot.purged", warehouse))
+    assert purged["payload"] == {"snapshots": [3], "versions": [2], "warehouse": str(warehouse)}
+
+
 def test_a_backfill_goes_on_past_a_day_that_lacks_a_listed_name(flows, inbox, warehouse):
     (inbox / "counts.csv").rename(inbox / "counts_2026-01-01.csv")
     write(inbox / "elm_2026-03-01.csv", "college,admitted,enrolled\nElm,1000,300\n")

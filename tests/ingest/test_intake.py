@@ -29,26 +29,26 @@ def decided(history, listing, **flags):
 def test_a_move_is_not_read_and_keeps_its_source(to):
     (decision,) = decided([old(1, "/in/a.csv", "x")], {to: "x"})
     assert decision.arrival is None
-    assert (decision.moved.path, decision.moved.origin) == (to, "/in/a.csv")
-    (edited,) = decided([decision.moved], {to: "y"})
+    assert [(s.path, s.origin) for s in decision.moved] == [(to, "/in/a.csv")]
+    (edited,) = decided(decision.moved, {to: "y"})
     assert (edited.arrival.snapshot.source, edited.arrival.follows.snapshot) == ("default", 1)
 
 
 def test_a_copy_is_not_a_move():
     same, copy = decided([old(1, "/in/a.csv", "x")], {"/in/a.csv": "x", "/in/site/a.csv": "x"})
-    assert (same.arrival, copy.moved, copy.arrival.snapshot.source) == (None, None, "site")
+    assert (same.arrival, copy.moved, copy.arrival.snapshot.source) == (None, (), "site")
 
 
 def test_a_newcomer_in_the_place_of_a_moved_file_is_another_file():
     listing = {"/in/a.csv": "y", "/in/archive/a.csv": "x"}
     moved, new = decided([old(1, "/in/a.csv", "x")], listing)
-    assert (moved.moved.snapshot, new.arrival.follows) == (1, None)
+    assert (moved.moved[-1].snapshot, new.arrival.follows) == (1, None)
 
 
 def test_archiving_over_last_months_file_is_still_a_move():
     history = [old(1, "/in/archive/a.csv", "x", origin="/in/a.csv"), old(2, "/in/a.csv", "y")]
     (decision,) = decided(history, {"/in/archive/a.csv": "y"})
-    assert (decision.arrival, decision.moved.snapshot) == (None, 2)
+    assert (decision.arrival, decision.moved[-1].snapshot) == (None, 2)
 
 
 def test_moving_a_backup_over_its_successor_is_news():

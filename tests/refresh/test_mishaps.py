@@ -2,17 +2,20 @@
 
 import json
 import shutil
-from datetime import date
+from dataclasses import replace
+from datetime import date, datetime
 
 import pandas as pd
 import pytest
 
 import footvote
+from footvote.ingest.snapshot import Snapshot
 from footvote.refresh import review
+from footvote.refresh.remarks import _losses_by_saving_over
 from footvote.refresh.shift import ranking_shift
 from footvote.refresh.verify import recompute
 from footvote.scoring.audit import AuditError
-from footvote.warehouse.history import retract
+from footvote.warehouse.history import retract, rollback
 from footvote.warehouse.reader import Warehouse
 from footvote.warehouse.runs import last_runs
 from rank_math.audit import Finding
@@ -101,6 +104,16 @@ def test_a_file_saved_over_itself_replaces_only_its_years(inbox, warehouse):
     write(inbox / "undated.csv", survey(99))
     assert "undated.csv gives no year" in said(refresh(warehouse, settings={}))
     assert faults(warehouse, 3) == []
+    refresh(warehouse, settings={"scaling": "length"})
+    assert "undated.csv gives no year" in said(footvote.load(warehouse))
+
+
+def test_years_saved_over_a_snapshot_of_format_1_are_a_warning():
+    old = Snapshot(1, "a.csv", "offers", "default", datetime(2025, 6, 1))
+    new = replace(old, snapshot=2, years=(2026,), saved_over=1)
+    (note,) = _losses_by_saving_over(new, old, {2: 12})
+    assert (note.level, "replaces all of snapshot 1" in note.text) == ("warning", True)
+    assert list(_losses_by_saving_over(new, replace(old, years=(2025,), unread=()), {})) == []
 
 
 def test_a_file_that_is_put_away_counts_once(inbox, warehouse):
@@ -114,6 +127,68 @@ def test_a_file_that_is_put_away_counts_once(inbox, warehouse):
     write(inbox / "counts.csv", survey(70).replace("Birch,Cedar,70,30\n", ""))
     assert "2 rows of that still count" in said(refresh(warehouse))
     assert wins(warehouse) == 70
+
+
+def test_an_edited_file_that_is_put_away_is_not_replaced_by_the_next_of_its_name(inbox, warehouse):
+    file = inbox / "counts.csv"
+    for ash in (60, 65):
+        write(file, with_column(survey(ash) + "Ash,Elm,1,1\n", "year", 2025))
+        refresh(warehouse, inbox, settings=NO_DRAWS)
+    (inbox / "archive").mkdir()
+    file.rename(inbox / "archive" / file.name)
+    write(file, with_column(survey(70), "year", 2025))
+    refresh(warehouse, settings={})
+    assert (value(warehouse, "select count(*) from inputs.counts"), wins(warehouse)) == (8, 70)
+
+
+def test_a_copy_in_the_inbox_is_the_file_whose_edits_count(inbox, warehouse, tmp_path):
+    write(inbox / "counts.csv", COUNTS + "Ash,Elm,1,1\n")
+    refresh(warehouse, inbox, settings=NO_DRAWS)
+    copy = shutil.copytree(inbox, tmp_path / "deployed")
+    assert refresh(warehouse, copy, settings={}).status == "unchanged"
+    write(copy / "counts.csv", COUNTS)
+    refresh(warehouse, settings={})
+    assert value(warehouse, "select count(*) from inputs.counts") == 6
+
+
+def test_a_blocked_file_that_is_put_away_is_not_added_as_another_source(inbox, warehouse):
+    refresh(warehouse, inbox, settings=NO_DRAWS)
+    cut = write(inbox / "counts.csv", COUNTS[: COUNTS.index("Ash,Cedar")])
+    with pytest.raises(footvote.DataError, match="row_collapse"):
+        refresh(warehouse, settings={})
+    (inbox / "bad").mkdir()
+    cut.rename(inbox / "bad" / cut.name)
+    assert (len(refresh(warehouse, settings={}).skipped), wins(warehouse)) == (1, 60)
+
+
+def test_an_appended_file_stays_appended_when_corrected_or_else_warns(inbox, warehouse):
+    (inbox / "counts.csv").rename(inbox / "counts_2026-01-01.csv")
+    refresh(warehouse, inbox, settings=NO_DRAWS)
+    dated, undated = (
+        write(inbox / n, survey(a)) for n, a in (("b_2026-02-01.csv", 5), ("c.csv", 6))
+    )
+    refresh(warehouse, dated, undated, append=True, settings={})
+    write(dated, survey(7))
+    refresh(warehouse, settings={})
+    assert wins(warehouse) == 60 + 7 + 6
+    write(undated, survey(8))
+    assert "footvote retract 4, then" in said(refresh(warehouse, accept=["all"], settings={}))
+    retract(warehouse, "4")
+    refresh(warehouse, undated, append=True, settings={})
+    assert wins(warehouse) == 60 + 7 + 8
+
+
+def test_versions_follow_a_retraction_through_an_undo_and_a_rollback(inbox, warehouse):
+    withdrawn = "select is_withdrawn from versions order by version"
+    refresh(warehouse, inbox, settings=NO_DRAWS)
+    retract(warehouse, "2")
+    retract(warehouse, "2", undo=True)
+    assert sql(warehouse, withdrawn) == [(False,)]
+    write(inbox / "counts.csv", survey(70))
+    refresh(warehouse, settings={})
+    rollback(warehouse, 1)
+    retract(warehouse, "2")
+    assert (refresh(warehouse, settings={}).version, wins(warehouse)) == (3, 70)
 
 
 def test_a_flipped_survey_is_blocked_even_after_a_failed_run(inbox, warehouse):
@@ -135,10 +210,12 @@ def test_a_flipped_survey_is_blocked_even_after_a_failed_run(inbox, warehouse):
 def test_a_shift_is_measured_against_the_median_and_beyond_noise():
     def table(scores, width):
         rows = pd.DataFrame({"name": list("abcde"), "rank": range(5), "score": scores})
+        rows["id"] = ["1", "2", "3", "4", None]
         return rows.assign(score_low=rows["score"] / width, score_high=rows["score"] * width)
 
     before, after = table([1, 1, 1, 1, 1], 1.1), [10, 10, 19, 30, 2]
     assert ranking_shift(before, table(after, 1.1)).share == 2 / 5
+    assert ranking_shift(before, table(after, 1.1).assign(name=list("wxyze"))).share == 2 / 5
     assert ranking_shift(before, table(after, 4)).share == 1 / 5
     assert ranking_shift(before, table(after, float("nan"))).share == 2 / 5
 
@@ -179,6 +256,7 @@ def test_a_column_that_was_not_kept_is_read_again_or_asked_for(inbox, warehouse,
     write(file, with_column(survey(70).replace("Birch,Cedar,70,30\n", ""), "region", "West"))
     refresh(warehouse, file)
     assert value(warehouse, "select count(*) from inputs.counts") == 4
+    assert retract(warehouse, "3").change["versions"] == [1, 2]
 
 
 def test_a_vanished_inbox_fails_the_run(inbox, warehouse):

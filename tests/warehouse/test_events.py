@@ -1,6 +1,7 @@
 import subprocess
 import sys
 
+from footvote.tasks.events import resource_id
 from tests.support import ROOT, cli
 
 WITHOUT_PREFECT = """
@@ -26,6 +27,13 @@ def test_each_change_emits_one_event(students, monkeypatch):
         ("snapshot.restored", {"snapshot": 3, "file": file}),
         ("snapshot.purged", {"snapshots": [3], "versions": [2]}),
     ]
+
+
+def test_a_warehouse_of_format_1_keeps_the_id_that_automations_match(format_1, students):
+    before = resource_id(format_1)
+    assert cli("rollback", 1, "-w", format_1).code == 0
+    assert before == resource_id(format_1) == "footvote.warehouse.warehouse"
+    assert resource_id(students).startswith(f"footvote.warehouse.{students.name}.")
 
 
 def test_with_no_server_configured_prefect_is_not_imported(students, tmp_path, monkeypatch):
