@@ -55,9 +55,9 @@ def is_total(split: Split, cell: Ints, size: Floats | None) -> Mask:
         return np.asarray(labelled[split.codes])
     # `All terrain vehicles` is a product: a total is not smaller than its parts.
     smaller = size < pd.Series(size * ~labelled[split.codes]).groupby(cell).transform("max")
-    for code in np.flatnonzero(labelled):
-        if not TOTAL.fullmatch(values[code]) and smaller[split.codes == code].mean() > 0.5:
-            labelled[code] = False
+    for label in np.flatnonzero(labelled):
+        if not TOTAL.fullmatch(values[label]) and smaller[split.codes == label].mean() > 0.5:
+            labelled[label] = False
     if labelled[split.codes].any():
         return np.asarray(labelled[split.codes])
     if (found := _above_the_rest(split, cell, size)) is None:
