@@ -56,12 +56,12 @@ def judge(fitted, plan, truth):
     }
 
 
-def measure(case, size, worlds, samples):
-    rng, by_world = np.random.default_rng(size), []
+def measure(case, size, worlds, samples, seed):
+    rng, by_world = np.random.default_rng(size + seed), []
     for world in range(worlds):
         sample, truth = DATA[case.data](size, rng)
         seeds = range(world * samples, (world + 1) * samples)
-        rows = [judge(*case.method(sample(), DRAWS, seed), truth) for seed in seeds]
+        rows = [judge(*case.method(sample(), DRAWS, own), truth) for own in seeds]
         by_world.append(pd.DataFrame(rows).mean())
     table = pd.DataFrame(by_world)
     return {"score": 0, "±": table["score"].sem(), **table.mean()}
@@ -86,6 +86,7 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--worlds", type=int, default=20)
     parser.add_argument("--samples", type=int, default=4, help="of each world")
+    parser.add_argument("--seed", type=int, default=0, help="another gives other worlds")
     parser.add_argument("--section", choices=SECTIONS, action="append")
     parser.add_argument("--processes", type=int)
     given = parser.parse_args()
@@ -96,7 +97,7 @@ def main():
     found = {}
     with ProcessPoolExecutor(given.processes, multiprocessing.get_context("spawn")) as pool:
         jobs = {
-            key: pool.submit(measure, case, key[2], given.worlds, given.samples)
+            key: pool.submit(measure, case, key[2], given.worlds, given.samples, given.seed)
             for key, case in lines.items()
         }
         for (data, settings, size), job in jobs.items():
