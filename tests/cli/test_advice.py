@@ -32,9 +32,8 @@ def sentences(source):
         if isinstance(node, ast.JoinedStr):
             skipped |= set(map(id, node.values))
             yield "".join(v.value if isinstance(v, ast.Constant) else "X" for v in node.values)
-        elif isinstance(node, ast.Constant) and isinstance(node.value, str):
-            if id(node) not in skipped:
-                yield node.value
+        elif isinstance(node, ast.Constant) and id(node) not in skipped:
+            yield str(node.value)
 
 
 def unknown_flags(sentence, commands):
