@@ -77,18 +77,16 @@ def rank(*sources: Given, append: bool = False, **settings: Any) -> Ranking:
     `draws=2000`, `column={"college": "Institution"}`. Bad data raises `DataError`. Whatever
     should be seen before publishing is raised as a `DataWarning`, and kept in `.notes`.
     """
-    ranking = rank_quietly(sources, {**settings, "append": append})
+    ranking = rank_quietly(sources, settings, append=SWITCH.tidy("append", append))
     for note in ranking.notes:
         if note.level == "warning":
             warnings.warn(note.text, DataWarning, stacklevel=2)
     return ranking
 
 
-def rank_quietly(files: Iterable[Given], keywords: Mapping[str, Any]) -> Ranking:
+def rank_quietly(files: Iterable[Given], keywords: Mapping[str, Any], *, append: bool) -> Ranking:
     """`rank` for a caller that shows the notes itself."""
-    given = dict(keywords)
-    append = SWITCH.tidy("append", given.pop("append", False))
-    settings, options = split_options(given)
+    settings, options = split_options(keywords)
     inputs = gather(list(files), options, settings, append=append)
     return Ranking.of(add_dimensions(compute(inputs, settings)))
 

@@ -50,5 +50,5 @@ def rank(
         from footvote.api import rank_quietly
         from footvote_cli.ranking_table import show_ranking
 
-        ranking = rank_quietly(files, settings | reading | ({"append": True} if append else {}))
+        ranking = rank_quietly(files, settings | reading, append=append)
     show_ranking(ranking, form, table=show)

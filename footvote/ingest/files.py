@@ -12,8 +12,6 @@ from footvote.core.urls import is_remote, public_name
 from footvote.ingest import remote, samples
 from footvote.reading.files import is_data_file
 
-__all__ = ["DEFAULT_SOURCE", "Found", "find_files", "is_pipe", "is_remote", "public_name"]
-
 DEFAULT_SOURCE = "default"
 STANDARD_INPUT = "-"
 # Prose that sits beside data, and is not worth a warning.

@@ -10,7 +10,8 @@ from pathlib import Path
 from footvote.core.errors import DataError, FootvoteError, TransientError, is_transient
 from footvote.core.hashing import file_hash
 from footvote.core.notes import Note, warning
-from footvote.ingest.files import Found, find_files, is_remote
+from footvote.core.urls import is_remote
+from footvote.ingest.files import Found, find_files
 from footvote.ingest.filing import Filing, History, Inbox, describe
 from footvote.ingest.load import Arrival, lacking
 from footvote.ingest.snapshot import Snapshot

@@ -12,10 +12,7 @@ from footvote.core.errors import TransientError, UsageError
 from footvote.core.progress import current
 from footvote.core.urls import public_name
 from footvote.ingest import s3, web
-from footvote.ingest.s3 import filesystem
 from footvote.reading.files import too_big
-
-__all__ = ["copy_pipe", "download", "files_below", "filesystem", "public_name"]
 
 RETRY_DELAYS = (0.5, 2.0)
 _BLOCK = 1 << 20

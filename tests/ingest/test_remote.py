@@ -12,7 +12,7 @@ import pytest
 from footvote import DataError, FootvoteError, UsageError
 from footvote.core import limits
 from footvote.core.errors import TransientError
-from footvote.ingest import remote
+from footvote.ingest import remote, s3
 from footvote.ingest.files import find_files
 from tests.support import COUNTS, cli, rank, refresh, scores, sql, survey, value, wins, write
 
@@ -122,7 +122,7 @@ def test_unchanged_content_is_not_a_new_snapshot(web, inbox, warehouse):
 
 
 def test_s3_files_and_prefixes_are_read(bucket, inbox, warehouse):
-    store = remote.filesystem(bucket)
+    store = s3.filesystem(bucket)
     write(inbox / "north" / "counts.csv", survey(10))
     store.put(str(inbox), f"{bucket}/in", recursive=True)
     store.pipe(f"{bucket}/inactive/counts.csv", survey(900).encode())
@@ -138,4 +138,4 @@ def test_s3_files_and_prefixes_are_read(bucket, inbox, warehouse):
 def test_a_missing_extra_is_named(monkeypatch):
     monkeypatch.setitem(sys.modules, "s3fs", None)
     with pytest.raises(UsageError, match=r"\[s3\]"):
-        remote.filesystem("s3://bucket/key")
+        s3.filesystem("s3://bucket/key")
